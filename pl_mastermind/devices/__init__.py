@@ -1,0 +1,1 @@
+"""Devices: the structured simulator, Braket targets, and the choice among them."""

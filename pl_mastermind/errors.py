@@ -1,0 +1,27 @@
+"""The exceptions that this package raises besides plain `ValueError` and `TypeError`."""
+
+import importlib
+from types import ModuleType
+
+
+class TooLargeError(ValueError):
+    """The input is past a stated limit, or would not fit in this machine's memory."""
+
+
+class RunError(RuntimeError):
+    """The input was good, but the run failed: a device was offline, say, or a task failed."""
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is not installed."""
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MissingExtraError(
+            f"{purpose} needs the '{extra}' extra ({error}). In a checkout of pl-mastermind, "
+            f'run: pip install ".[{extra}]"'
+        ) from error

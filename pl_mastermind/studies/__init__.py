@@ -1,0 +1,1 @@
+"""Experiments on top of `solve`: learning the phase, comparisons, sweeps and plots."""

@@ -1,0 +1,1 @@
+"""Oracles, colour-block operators and algorithms, as PennyLane operators."""
