@@ -1,0 +1,43 @@
+"""The rules of Mastermind, and how its colours are written on qubits."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from pl_mastermind.notation import CodeLike, parse_code
+
+
+class Pegs(NamedTuple):
+    """The codemaker's answer to a guess."""
+
+    black: int
+    """Positions where the guess has the secret's colour."""
+    white: int
+    """Further pegs of the guess that would match if they were moved."""
+
+
+def score(secret: CodeLike, guess: CodeLike) -> Pegs:
+    """Answer a guess as the codemaker does.
+
+    >>> score([3, 0, 5, 2], [3, 5, 1, 1])
+    Pegs(black=1, white=1)
+    """
+    hidden, asked = parse_code(secret), parse_code(guess, name="guess")
+    if len(hidden) != len(asked):
+        raise ValueError(f"the guess has {len(asked)} pegs, but the secret has {len(hidden)}")
+    black = sum(a == b for a, b in zip(hidden, asked, strict=True))
+    return Pegs(black, (Counter(hidden) & Counter(asked)).total() - black)
+
+
+def register_size(values: int) -> int:
+    """The wires that hold the numbers from 0 to `values` - 1; never fewer than one."""
+    return max(1, (values - 1).bit_length())
+
+
+def is_power_of_two(number: int) -> bool:
+    """Whether `number` is 1, 2, 4, 8 and so on."""
+    return number & (number - 1) == 0
+
+
+def bits_of(word: int, width: int) -> list[int]:
+    """The binary digits of `word`, most significant first."""
+    return [(word >> shift) & 1 for shift in reversed(range(width))]

@@ -1,0 +1,46 @@
+"""The sizes that this package accepts, and the checks of whole-number arguments."""
+
+from numbers import Integral
+from typing import Any
+
+from pl_mastermind.errors import TooLargeError
+
+MAX_POSITIONS = 1_000_000
+MAX_COLORS = 2**20
+MAX_MODULUS = 2**22
+MAX_ITERATIONS = 10_000
+MAX_SHOTS = 10_000_000
+
+
+def whole_number(name: str, value: Any, least: int, most: int | None = None) -> int:
+    """Return `value` as an int, or raise an error that names the argument."""
+    if getattr(value, "shape", None) == ():
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    number = int(value)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {number}")
+    if most is not None and number > most:
+        raise TooLargeError(f"{name} can be at most {most:,}, not {number:,}")
+    return number
+
+
+def color_count(colors: Any) -> int:
+    """Check a number of colours."""
+    return whole_number("colors", colors, 1, MAX_COLORS)
+
+
+def position_count(positions: Any) -> int:
+    """Check a number of positions."""
+    return whole_number("positions", positions, 1, MAX_POSITIONS)
+
+
+def shot_count(shots: Any) -> int | None:
+    """Check a number of shots; `None` asks for exact probabilities."""
+    return None if shots is None else whole_number("shots", shots, 1, MAX_SHOTS)
+
+
+def seed_value(seed: Any) -> int | None:
+    """Check a random seed."""
+    return None if seed is None else whole_number("seed", seed, 0)

@@ -1,0 +1,197 @@
+"""PennyLane's operator protocol, written once for every template of this package."""
+
+from __future__ import annotations
+
+import copy
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import pennylane as qp
+from pennylane.operation import Operation, Operator
+from pennylane.ops.functions import bind_new_parameters
+from pennylane.wires import Wires
+
+Labels = tuple[Hashable, ...]
+Steps = Iterator[Operator]
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """All that makes a template what it is, but for its wire labels and parameter values.
+
+    A template holds another one as a blueprint, and gives it wires and parameters of its own.
+    That is why `map_wires` and rebinding reach every level.
+    """
+
+    kind: type[Template]
+    settings: tuple[tuple[str, Any], ...]
+    num_wires: int
+    num_params: int
+
+    def build(self, data: Sequence[Any], wires: Iterable[Hashable]) -> Any:
+        """Make the template, without checking its arguments again and without queuing it."""
+        template = object.__new__(self.kind)
+        with qp.QueuingManager.stop_recording():
+            Template.__init__(template, *data, wires=wires, **dict(self.settings))
+        return template
+
+
+class Template(Operation):
+    """An immutable operator that is defined by its `steps`.
+
+    A subclass checks its arguments, passes its parameters, wires and hashable settings to this
+    constructor, and yields its gates from `steps`. Settings hold sizes, never wire labels. Every
+    angle in `steps` is an affine function of the parameters; the structured simulator relies on
+    that to differentiate a template.
+    """
+
+    # Left unset, PennyLane's "parameter-shift" would silently become finite differences.
+    grad_method = None
+    resource_keys: ClassVar[set[str]] = {"blueprint"}
+
+    def __init__(self, *params: Any, wires: Iterable[Hashable], **settings: Any) -> None:
+        super().__init__(*params, wires=())
+        # The subclass has checked the labels, and a second pass over 300,000 of them is slow.
+        self._wires = Wires(tuple(wires), _override=True)
+        self._hyperparameters = settings
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+
+        @qp.register_resources(_count_resources)
+        def rule(*params: Any, wires: Any, **settings: Any) -> None:
+            blueprint = Blueprint(cls, tuple(settings.items()), len(wires), len(params))
+            blueprint.build(params, wires).decomposition()
+
+        qp.add_decomps(cls, rule)
+        if cls._primitive is not None:
+            cls._primitive.def_impl(_build_captured)
+
+    def steps(self) -> Steps:
+        """Yield the operators that this one consists of. Callers use `expand`."""
+        raise NotImplementedError
+
+    def expand(self) -> list[Operator]:
+        """The steps, not queued. One object may stand for several equal steps."""
+        with unrecorded():
+            return list(self.steps())
+
+    def decomposition(self) -> list[Operator]:
+        """The steps, queued if a circuit is being recorded."""
+        steps = [copy.copy(step) for step in self.expand()]
+        for step in steps:
+            if qp.capture.enabled():
+                qp.pytrees.unflatten(*qp.pytrees.flatten(step))
+            else:
+                qp.QueuingManager.append(step)
+        return steps
+
+    @property
+    def blueprint(self) -> Blueprint:
+        """This template without its wire labels and parameter values."""
+        settings = tuple(self.hyperparameters.items())
+        return Blueprint(type(self), settings, len(self.wires), len(self.data))
+
+    def placed_on(self, wires: Iterable[Hashable]) -> Self:
+        """The same template on other wires, in the order of `wires`, not queued."""
+        return self.blueprint.build(self.data, wires)
+
+    @property
+    def ndim_params(self) -> tuple[int, ...]:
+        return (0,) * len(self.data)
+
+    @property
+    def resource_params(self) -> dict[str, Blueprint]:
+        return {"blueprint": self.blueprint}
+
+    @property
+    def hash(self) -> int:
+        # PennyLane hashes the settings' text, which for an oracle leaves out the secret.
+        values = tuple(
+            id(value) if qp.math.is_abstract(value) else repr(qp.math.unwrap([value])[0])
+            for value in self.data
+        )
+        return hash((self.blueprint, self.wires, values))
+
+    def __repr__(self) -> str:
+        labels = [repr(label) for label in self.wires.labels[:25]]
+        if len(labels) > 24:
+            labels[3:] = ["...", repr(self.wires[-1])]
+        return f"{self.name}({''.join(f'{p!r}, ' for p in self.data)}wires=[{', '.join(labels)}])"
+
+    def _flatten(self) -> tuple[tuple[Any, ...], Hashable]:
+        return self.data, (self.blueprint, self.wires)
+
+    @classmethod
+    def _unflatten(cls, data: Iterable[Any], metadata: tuple[Blueprint, Wires]) -> Any:
+        blueprint, wires = metadata
+        if qp.capture.enabled():
+            return cls._primitive.bind(*data, *wires, blueprint=blueprint)
+        return blueprint.build(tuple(data), wires).queue()
+
+    @classmethod
+    def _primitive_bind_call(cls, *args: Any, **kwargs: Any) -> Any:
+        with unrecorded():
+            template = cls(*args, **kwargs)
+        return cls._unflatten(*template._flatten())
+
+
+@contextmanager
+def unrecorded() -> Iterator[None]:
+    """Make operators without adding them to a tape or to a captured program."""
+    # `pause` switches capture on when it ends, even if it was off before.
+    with (
+        qp.QueuingManager.stop_recording(),
+        qp.capture.pause() if qp.capture.enabled() else nullcontext(),
+    ):
+        yield
+
+
+def _count_resources(blueprint: Blueprint) -> dict[Any, int]:
+    template = blueprint.build([0.0] * blueprint.num_params, range(blueprint.num_wires))
+    return Counter(qp.resource_rep(type(op), **op.resource_params) for op in template.expand())
+
+
+def _build_captured(*args: Any, blueprint: Blueprint) -> Template:
+    labels = args[blueprint.num_params :]
+    wires = [label if qp.math.is_abstract(label) else int(label) for label in labels]
+    return blueprint.build(args[: blueprint.num_params], wires).queue()
+
+
+@bind_new_parameters.register
+def _rebind(op: Template, params: Sequence[Any]) -> Template:
+    return op.blueprint.build(params, op.wires)
+
+
+def inverse(gates: Iterable[Operator]) -> list[Operator]:
+    """The gates that undo `gates`."""
+    return [
+        gate.adjoint() if gate.has_adjoint else qp.ops.Adjoint(gate)
+        for gate in reversed(list(gates))
+    ]
+
+
+def without_adjoints(op: Operator) -> tuple[Operator, bool]:
+    """The operator inside any `Adjoint` wrappers, and whether it is to be inverted."""
+    inverted = False
+    while isinstance(op, qp.ops.Adjoint):
+        op, inverted = op.base, not inverted
+    return op, inverted
+
+
+def checked_phase(name: str, value: Any) -> Any:
+    """Check that `value` is a real number, or a batch of them, in any of PennyLane's interfaces."""
+    if isinstance(value, list | tuple):
+        value = qp.math.stack(value)
+    if not isinstance(value, qp.typing.TensorLike) or isinstance(value, str | bytes | Operator):
+        raise TypeError(f"{name} must be an angle in radians, not {value!r}")
+    if qp.math.ndim(value) > 1:
+        raise ValueError(f"{name} must be one angle or a flat batch, not {qp.math.shape(value)}")
+    if not qp.math.is_abstract(value):
+        plain = qp.math.asarray(qp.math.unwrap([value])[0], like="numpy")
+        if plain.dtype.kind not in "iuf" or not qp.math.isfinite(plain).all():
+            raise ValueError(f"{name} must be a finite, real angle, not {value!r}")
+    return value

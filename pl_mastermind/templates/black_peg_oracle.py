@@ -1,0 +1,67 @@
+"""The codemaker who answers with black pegs."""
+
+from typing import Any
+
+from pl_mastermind.notation import CodeLike
+from pl_mastermind.templates.base import Steps
+from pl_mastermind.templates.codemaker import Codemaker, Method, Secret
+from pl_mastermind.templates.fourier_counter import FourierCounter, match_wires
+from pl_mastermind.templates.logic import add, holds
+
+
+class BlackPegOracle(Codemaker):
+    """B_s: |x⟩|b⟩ → |x⟩|b + B(x) mod M⟩, where B(x) counts the positions at which x is the secret.
+
+    This holds for every x and every b < M, with the work wires in |0⟩. A code word from k up
+    matches nothing. Registers that are left out get the lowest free integers.
+
+    Args:
+        secret: The code, in any form that `parse_code` reads.
+        colors: The number of colours, k.
+        guess_wires: One block of max(1, ⌈log₂ k⌉) wires a position.
+        counter_wires: By default max(2, ⌈log₂(n + 1)⌉) wires, or as many as `modulus` needs.
+        work_wires: Clean wires for ``method="fourier"``: ⌈log₂ k⌉/2 + 1 at most.
+        modulus: M, at least n + 1. By default 2^m, for a counter of m wires.
+        method: ``"ripple"`` is X and multi-controlled X gates only, needs no work wire, and is the
+            faster on simulators. ``"fourier"`` has the fewest two-qubit gates.
+        one_based: Whether the numbers in `secret` count from 1.
+
+    >>> oracle = BlackPegOracle([3, 0, 2], colors=4)
+    >>> @qp.qnode(qp.device("default.qubit"))
+    ... def answer():
+    ...     qp.BasisState([1, 1, 0, 1, 1, 0], oracle.guess_wires)  # the guess 3, 1, 2
+    ...     qp.apply(oracle)
+    ...     return qp.probs(oracle.counter_wires)
+    >>> answer()
+    array([0., 0., 1., 0.])
+    """
+
+    def __init__(
+        self,
+        secret: CodeLike,
+        colors: int = 6,
+        *,
+        guess_wires: Any = None,
+        counter_wires: Any = None,
+        work_wires: Any = None,
+        modulus: int | None = None,
+        method: Method = "ripple",
+        one_based: bool = False,
+    ) -> None:
+        wires = (guess_wires, counter_wires, (), work_wires)
+        super().__init__(secret, colors, wires, modulus, method, one_based)
+
+    @staticmethod
+    def _work_size(positions: int, width: int, method: Method) -> int:
+        return match_wires(width) if method == "fourier" else 0
+
+    def _ripple(self, secret: Secret) -> Steps:
+        counter = self.registers.counter
+        for block, color in zip(self.blocks, secret, strict=True):
+            yield from add(1, counter, self.modulus, holds(block, color))
+
+    def _fourier(self, secret: Secret) -> Steps:
+        counter = FourierCounter(self.registers.counter, self.modulus)
+        yield from counter.open()
+        yield from counter.count(list(map(holds, self.blocks, secret)), self.registers.work)
+        yield from counter.close()

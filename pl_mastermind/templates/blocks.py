@@ -1,0 +1,93 @@
+"""Operators that do the same to every block of a register."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pennylane as qp
+from pennylane.operation import Operator
+
+from pl_mastermind.game import register_size
+from pl_mastermind.limits import color_count
+from pl_mastermind.templates.base import Labels, Steps, Template
+from pl_mastermind.templates.logic import exchange
+from pl_mastermind.templates.registers import Register, blocks_of, labels_of, lay_out
+
+
+class BlockOperator(Template):
+    """Applies `block_steps` to each run of `width` wires. The simulator does all at once."""
+
+    @property
+    def width(self) -> int:
+        """The wires in a block."""
+        return self.hyperparameters["width"]
+
+    def block_steps(self, block: Labels) -> Steps:
+        """Yield the gates for one block."""
+        raise NotImplementedError
+
+    def steps(self) -> Steps:
+        for block in blocks_of(self.wires.labels, self.width):
+            yield from self.block_steps(block)
+
+
+class ColorOperator(BlockOperator):
+    """A block operator on blocks that each hold one of `colors` colours."""
+
+    def __init__(self, *params: Any, colors: int, wires: Any) -> None:
+        colors = color_count(colors)
+        width = register_size(colors)
+        labels = labels_of("wires", wires)
+        if not labels or len(labels) % width:
+            raise ValueError(
+                f"wires has {len(labels)} wires, but {colors} colours need whole blocks of {width}"
+            )
+        lay_out(wires=Register(labels, len(labels)))
+        super().__init__(*params, wires=labels, width=width, colors=colors)
+
+    @property
+    def colors(self) -> int:
+        """The number of colours."""
+        return self.hyperparameters["colors"]
+
+
+class EachBlock(BlockOperator):
+    """Fixed gates, written for wires 0 to `width` − 1, repeated on every block."""
+
+    def __init__(self, title: str, gates: Iterable[Operator], width: int, wires: Labels) -> None:
+        super().__init__(wires=wires, width=width, title=title, gates=tuple(gates))
+
+    def block_steps(self, block: Labels) -> Steps:
+        places = dict(enumerate(block))
+        return (gate.map_wires(places) for gate in self.hyperparameters["gates"])
+
+    def label(self, decimals: Any = None, base_label: Any = None, cache: Any = None) -> str:
+        return base_label or self.hyperparameters["title"]
+
+
+def hadamards(wires: Labels) -> EachBlock:
+    """A Hadamard gate on each wire."""
+    return EachBlock("H", [qp.Hadamard(0)], 1, wires)
+
+
+class PermuteWords(BlockOperator):
+    """Turns word j of each block into `words[j]`. The later words fill the places left."""
+
+    def __init__(self, words: Iterable[int], width: int, wires: Labels) -> None:
+        super().__init__(wires=wires, width=width, words=tuple(words))
+
+    def exchanges(self) -> list[tuple[int, int]]:
+        """The swaps of two words that make up the permutation, in order."""
+        place: dict[int, int] = {}
+        occupant: dict[int, int] = {}
+        swaps = []
+        for word, goal in enumerate(self.hyperparameters["words"]):
+            here = place.get(word, word)
+            if here != goal:
+                other = occupant.get(goal, goal)
+                place[other], occupant[here] = here, other
+                swaps.append((here, goal))
+        return swaps
+
+    def block_steps(self, block: Labels) -> Steps:
+        for first, second in self.exchanges():
+            yield from exchange(first, second, block)

@@ -1,0 +1,46 @@
+"""The quantum Fourier transform over k colours."""
+
+from typing import Any
+
+import numpy as np
+import pennylane as qp
+
+from pl_mastermind.errors import TooLargeError
+from pl_mastermind.templates.base import Labels, Steps
+from pl_mastermind.templates.blocks import ColorOperator
+
+MAX_DENSE_COLORS = 4096
+
+
+class ColorFourier(ColorOperator):
+    """QFT_k on each block: |l⟩ → Σ_j exp(2πi·lj/k)|j⟩/√k, and the identity on unused code words.
+
+    For k a power of two the gates are the usual QFT. For other k they are one dense matrix a
+    block, up to 4096 colours; `mastermind.qubit` uses an FFT and has no such limit. To prepare
+    the uniform state, `UniformColors` is cheaper.
+
+    Args:
+        colors: The number of colours, k.
+        wires: One or more blocks of max(1, ⌈log₂ k⌉) wires.
+
+    >>> matrix = qp.matrix(ColorFourier(3, wires=[0, 1]))
+    >>> (matrix[1] * 3**0.5).round(2)
+    array([ 1. +0.j  , -0.5+0.87j, -0.5-0.87j,  0. +0.j  ])
+    """
+
+    def __init__(self, colors: int, wires: Any) -> None:
+        super().__init__(colors=colors, wires=wires)
+
+    def block_steps(self, block: Labels) -> Steps:
+        colors = self.colors
+        if colors == 2**self.width:
+            yield from qp.QFT(block).decomposition()
+        elif colors > MAX_DENSE_COLORS:
+            raise TooLargeError(
+                f"ColorFourier's gates for {colors} colours are a dense matrix, which is built for "
+                f"at most {MAX_DENSE_COLORS}. Use mastermind.qubit, or a power of two"
+            )
+        elif colors > 1:
+            matrix = np.eye(2**self.width, dtype=complex)
+            matrix[:colors, :colors] = np.fft.ifft(np.eye(colors), norm="ortho")
+            yield qp.QubitUnitary(matrix, block)

@@ -1,0 +1,131 @@
+"""A counter held in the Fourier basis, where adding is a matter of phases."""
+
+import math
+from collections.abc import Hashable, Sequence
+from itertools import pairwise
+
+import pennylane as qp
+from pennylane.operation import Operator
+
+from pl_mastermind.game import is_power_of_two, register_size
+from pl_mastermind.templates.base import Labels, Steps, inverse
+from pl_mastermind.templates.color_fourier import ColorFourier
+from pl_mastermind.templates.conjunction import conjunction, conjunction_wires, relative_and
+from pl_mastermind.templates.logic import Condition
+
+
+def match_wires(conditions: int) -> int:
+    """The clean work wires that `FourierCounter.count` needs for matches of this many bits."""
+    return 0 if conditions == 1 else conjunction_wires(conditions - 1) + 1
+
+
+def suits_fourier(modulus: int) -> bool:
+    """Whether the transform is worth it: off the powers of two it is a dense matrix."""
+    return is_power_of_two(modulus) or modulus < 64
+
+
+class FourierCounter:
+    """Writes the gates of one visit to the Fourier basis: `open`, any additions, then `close`.
+
+    Adding a bit m multiplies the state by exp(i·m·Σθ_j·f_j), where f_j are the Fourier bits, and
+    m·f = (m + f − m⊕f)/2. The counter's wires hold the differences f_j ⊕ f_(j−1), so m's wire
+    visits every m⊕f_j at one CNOT each. The terms in f alone are owed, and paid once at the end.
+    For a modulus 2^m the last bit has θ = π, and takes a single CZ.
+    """
+
+    def __init__(self, wires: Labels, modulus: int) -> None:
+        self._wires = wires[-register_size(modulus) :]
+        self._modulus = modulus
+        angles = [math.tau * 2**power / modulus for power in range(len(self._wires))]
+        if is_power_of_two(modulus):
+            self._path, self._parity, self._angles = self._wires[:-1], self._wires[-1:], angles[:-1]
+        else:
+            self._path, self._parity, self._angles = self._wires, (), angles[::-1]
+        self._owed = [0.0] * len(self._path)
+
+    def open(self) -> Steps:
+        """Enter the Fourier basis, up to phases that `close` takes back."""
+        if not self._parity:
+            yield ColorFourier(self._modulus, self._wires)
+            yield from (qp.CNOT(pair) for pair in reversed(list(pairwise(self._wires))))
+            return
+        for index, wire in enumerate(self._wires):
+            angles = [math.pi / 2 ** (index - earlier) for earlier in range(index)]
+            if 0 < index < len(self._path):
+                # A CZ before the Hadamard is the CNOT after it that makes this wire a difference.
+                angles[-1] += math.pi
+            yield from self._walk(wire, angles)
+            yield qp.Hadamard([wire])
+
+    def close(self) -> Steps:
+        """Pay the phases owed, and leave the Fourier basis."""
+        reach = max((index + 1 for index, angle in enumerate(self._owed) if angle), default=0)
+        ladder = [qp.CNOT(pair) for pair in pairwise(self._path[:reach])]
+        yield from ladder
+        for wire, angle in zip(self._path[:reach], self._owed, strict=False):
+            yield qp.PhaseShift(angle, [wire])
+        yield from reversed(ladder)
+        yield from inverse(self.open())
+
+    def add_constant(self, amount: int) -> Steps:
+        """Add `amount` whatever the other wires hold."""
+        self._owe([amount * angle for angle in self._angles])
+        if amount % 2:
+            yield from (qp.Z([wire]) for wire in self._parity)
+
+    def add(self, amount: int, flag: Hashable) -> Steps:
+        """Add `amount` where the wire `flag` is 1."""
+        angles = [amount * angle for angle in self._angles]
+        self._owe([angle / 2 for angle in angles])
+        if amount % 2:
+            yield from (qp.CZ([flag, wire]) for wire in self._parity)
+        yield from self._walk(flag, angles)
+        yield from (qp.CNOT([wire, flag]) for wire in reversed(self._path))
+
+    def count(self, matches: Sequence[Sequence[Condition]], work: Labels) -> Steps:
+        """Add 1 for each match that holds."""
+        paired = len(matches) // 2 * 2 if len(matches[0]) > 1 and len(self._path) > 1 else 0
+        if paired:
+            yield from self._count_in_pairs(matches[:paired], work)
+        for match in matches[paired:]:
+            gates, flag = conjunction(match, work)
+            yield from gates
+            yield from self.add(1, flag)
+            yield from inverse(gates)
+
+    def _count_in_pairs(self, matches: Sequence[Sequence[Condition]], work: Labels) -> Steps:
+        """One match walks the flag wire out along the counter, and the next one walks it back.
+
+        In between, the flag wire holds the last Fourier bit f instead of 0. Margolus's gate then
+        leaves a sign (−1)^(f·inner) · (−1)^(f·match): a CZ removes the one, and a half turn more
+        on f's angle the other.
+        """
+        flag = work[0]
+        angles = [*self._angles[:-1], self._angles[-1] + math.pi]
+        self._owe([len(matches) * angle / 2 for angle in angles])
+        for index, (*first, last) in enumerate(matches):
+            compute, inner = conjunction(first, work[1:])
+            negate, outer = conjunction([last], ())
+            toggle = list(relative_and([inner, outer], flag))
+            visit: list[Operator] = [qp.CZ([flag, wire]) for wire in self._parity]
+            visit.extend(self._walk(flag, angles))
+            yield from compute + negate
+            if index % 2 == 0:
+                yield from [*toggle, *visit, *toggle, qp.CZ([inner, flag])]
+            else:
+                yield from [qp.CZ([inner, flag]), *toggle, *reversed(visit), *toggle]
+            yield from inverse(compute + negate)
+            if index == 0:
+                yield qp.PhaseShift(self._owed[-1], [flag])
+                self._owed[-1] = 0.0
+
+    def _walk(self, wire: Hashable, angles: Sequence[float]) -> Steps:
+        """Apply the terms in m and m⊕f, and leave `wire` holding m⊕f for the last f visited."""
+        if angles:
+            yield qp.PhaseShift(sum(angles) / 2, [wire])
+        for difference, angle in zip(self._path, angles, strict=False):
+            yield qp.CNOT([difference, wire])
+            yield qp.PhaseShift(-angle / 2, [wire])
+
+    def _owe(self, angles: Sequence[float]) -> None:
+        self._owed = [owed + angle for owed, angle in zip(self._owed, angles, strict=True)]

@@ -1,0 +1,35 @@
+"""Hunziker and Meyer's search, from the paper's first appendix."""
+
+import math
+
+from pl_mastermind.phases import grover_iterations
+from pl_mastermind.templates.base import Steps
+from pl_mastermind.templates.oracle import Oracle, OracleTemplate, require_multiple, take_oracle
+from pl_mastermind.templates.parity_search import kickback_search
+
+
+class HunzikerMeyerSearch(OracleTemplate):
+    """Plain Grover search on every position, from the parity of the black pegs. It is not exact.
+
+    With θ = arcsin(1/√k) it makes t queries, the integer nearest to π/(4θ) − 1/2. From |0…0⟩ it
+    leaves the secret on the oracle's guess wires with probability sin²((2t + 1)θ)^n.
+
+    Args:
+        oracle: Any oracle with an even modulus.
+
+    >>> oracle = BlackPegOracle([5], colors=6)
+    >>> @qp.qnode(qp.device("default.qubit"))
+    ... def circuit():
+    ...     HunzikerMeyerSearch(oracle)
+    ...     return qp.probs(oracle.guess_wires)
+    >>> print(circuit()[5].round(6))
+    0.907407
+    """
+
+    def __init__(self, oracle: Oracle) -> None:
+        require_multiple(take_oracle(oracle), 2)
+        super().__init__(oracle=oracle)
+
+    def steps(self) -> Steps:
+        oracle = self.oracle
+        return kickback_search(oracle, 2, [math.pi] * grover_iterations(oracle.colors))

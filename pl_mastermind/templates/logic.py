@@ -1,0 +1,87 @@
+"""Reversible logic and counting, from X and multi-controlled X gates alone."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import pennylane as qp
+
+from pl_mastermind.game import bits_of, is_power_of_two, register_size
+from pl_mastermind.templates.base import Labels, Steps
+
+Condition = tuple[Hashable, int]
+"""A wire, and the value that it must hold."""
+
+
+def holds(wires: Labels, word: int) -> list[Condition]:
+    """The conditions under which `wires` hold `word`."""
+    return list(zip(wires, bits_of(word, len(wires)), strict=True))
+
+
+def flip(target: Hashable, conditions: Sequence[Condition] = ()) -> Any:
+    """An X on `target`, applied where all the conditions hold."""
+    if not conditions:
+        return qp.X([target])
+    wires, values = zip(*conditions, strict=True)
+    if values == (1,):
+        return qp.CNOT([*wires, target])
+    return qp.MultiControlledX([*wires, target], control_values=list(values))
+
+
+def write(word: int, wires: Labels, conditions: Sequence[Condition] = ()) -> Steps:
+    """XOR `word` into `wires`, where all the conditions hold."""
+    return (flip(wire, conditions) for wire, bit in holds(wires, word) if bit)
+
+
+def exchange(first: int, second: int, wires: Labels, conditions: Sequence[Condition] = ()) -> Steps:
+    """Swap two words of a register, and leave all others, where all the conditions hold."""
+    difference = first ^ second
+    lowest = difference & -difference
+    pivot = wires[-lowest.bit_length()]
+    # After these CNOTs the two words differ in the pivot alone.
+    align = list(write(difference ^ lowest, wires, [(pivot, 1)]))
+    rest = [c for c in holds(wires, second if first & lowest else first) if c[0] != pivot]
+    yield from align
+    yield flip(pivot, [*conditions, *rest])
+    yield from align
+
+
+def add(amount: int, counter: Labels, modulus: int, conditions: Sequence[Condition] = ()) -> Steps:
+    """Add `amount` mod `modulus` to a counter below the modulus, where the conditions hold."""
+    counter = counter[-register_size(modulus) :]
+    if amount < 0:
+        yield from reversed(list(add(-amount, counter, modulus, conditions)))
+    elif is_power_of_two(modulus):
+        for power in range(len(counter)):
+            if amount >> power & 1:
+                yield from _increment(counter[: len(counter) - power], conditions)
+    else:
+        step = [*_increment(counter, conditions), *exchange(modulus, 0, counter, conditions)]
+        yield from step * (amount % modulus)
+
+
+def _increment(counter: Labels, conditions: Sequence[Condition]) -> Steps:
+    for index, wire in enumerate(counter):
+        yield flip(wire, [*conditions, *((lower, 1) for lower in counter[index + 1 :])])
+
+
+def phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
+    """Multiply the amplitude of one word of a register by exp(iφ)."""
+    *controls, (last, bit) = holds(wires, word)
+    shift = qp.PhaseShift(phi, [last])
+    if controls:
+        shift = qp.ctrl(shift, [c[0] for c in controls], control_values=[c[1] for c in controls])
+    yield from [shift] if bit else [flip(last), shift, flip(last)]
+
+
+def choice_bit(low: int, high: int, width: int) -> int:
+    """The index, in a block, of the wire that `choose_between` reads."""
+    difference = low ^ high
+    return width - (difference & -difference).bit_length()
+
+
+def choose_between(low: int, high: int, block: Labels) -> Steps:
+    """Turn a block that is clean but for its choice bit into `low` (bit 0) or `high` (bit 1)."""
+    difference = low ^ high
+    chooser = block[choice_bit(low, high, len(block))]
+    yield from write(difference & (difference - 1), block, [(chooser, 1)])
+    yield from write(low, block)

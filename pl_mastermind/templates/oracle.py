@@ -1,0 +1,190 @@
+"""The public shape of an oracle: all that an algorithm may know about it."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple
+
+import pennylane as qp
+from pennylane.wires import Wires
+
+from pl_mastermind.game import register_size
+from pl_mastermind.limits import MAX_MODULUS, whole_number
+from pl_mastermind.templates.base import Labels, Template
+from pl_mastermind.templates.registers import Register, blocks_of, labels_of
+from pl_mastermind.templates.uniform import CounterEigenstate
+
+
+class Registers(NamedTuple):
+    """An oracle's wires, in the order in which `wires` lists them."""
+
+    guess: Labels
+    counter: Labels
+    white: Labels
+    work: Labels
+
+
+class Oracle(Template):
+    """The base class of oracles: |x⟩|b⟩ → |x⟩|b + B(x) mod M⟩, on clean work wires.
+
+    Use it for type hints and `isinstance`. To wrap a circuit of your own, use `CustomOracle`.
+    """
+
+    def __init__(
+        self, *params: Any, registers: Iterable[Labels], colors: int, modulus: int, **settings: Any
+    ) -> None:
+        guess, counter, white, work = registers
+        super().__init__(
+            *params,
+            wires=guess + counter + white + work,
+            positions=len(guess) // register_size(colors),
+            colors=colors,
+            modulus=modulus,
+            counter_size=len(counter),
+            white_size=len(white),
+            **settings,
+        )
+
+    @property
+    def positions(self) -> int:
+        """The number of pegs, n."""
+        return self.hyperparameters["positions"]
+
+    @property
+    def colors(self) -> int:
+        """The number of colours, k."""
+        return self.hyperparameters["colors"]
+
+    @property
+    def modulus(self) -> int:
+        """The counter adds mod this number, M."""
+        return self.hyperparameters["modulus"]
+
+    @property
+    def guess_wires(self) -> Wires:
+        """The blocks of all positions, one after the other."""
+        return Wires(self.registers.guess, _override=True)
+
+    @property
+    def guess_blocks(self) -> list[Wires]:
+        """The wires of each position, most significant bit first."""
+        return [Wires(block, _override=True) for block in self.blocks]
+
+    @property
+    def counter_wires(self) -> Wires:
+        """The counter of black pegs, most significant bit first."""
+        return Wires(self.registers.counter, _override=True)
+
+    @property
+    def white_wires(self) -> Wires:
+        """The counter of white pegs; empty if the oracle gives none."""
+        return Wires(self.registers.white, _override=True)
+
+    @property
+    def work_wires(self) -> Wires:
+        """Wires that start and end in |0⟩."""
+        return Wires(self.registers.work, _override=True)
+
+    @property
+    def registers(self) -> Registers:
+        """The labels of the four registers."""
+        labels = self.wires.labels
+        counter = self.positions * self.block_width
+        white = counter + self.hyperparameters["counter_size"]
+        work = white + self.hyperparameters["white_size"]
+        return Registers(labels[:counter], labels[counter:white], labels[white:work], labels[work:])
+
+    @property
+    def block_width(self) -> int:
+        """The wires of one position, q."""
+        return register_size(self.colors)
+
+    @property
+    def blocks(self) -> list[Labels]:
+        """The labels of each position's block."""
+        return blocks_of(self.registers.guess, self.block_width)
+
+    @property
+    def is_codemaker(self) -> bool:
+        """Whether a call of this oracle is one query, as against calls of oracles inside it."""
+        return "oracle" not in self.hyperparameters
+
+
+class OracleTemplate(Template):
+    """A template that calls an oracle. Its wires start with the oracle's."""
+
+    def __init__(
+        self, *params: Any, oracle: Oracle, extra_wires: Iterable[Hashable] = (), **settings: Any
+    ) -> None:
+        wires = oracle.wires.labels + tuple(extra_wires)
+        super().__init__(*params, *oracle.data, wires=wires, oracle=oracle.blueprint, **settings)
+
+    @property
+    def oracle(self) -> Oracle:
+        """The oracle that this template calls."""
+        blueprint = self.hyperparameters["oracle"]
+        data = self.data[len(self.data) - blueprint.num_params :]
+        return blueprint.build(data, self.wires.labels[: blueprint.num_wires])
+
+    @property
+    def extra_wires(self) -> Labels:
+        """The wires that this template needs besides the oracle's."""
+        return self.wires.labels[self.hyperparameters["oracle"].num_wires :]
+
+
+def take_oracle(oracle: Any) -> Oracle:
+    """Check an oracle that was passed as an argument, and keep it from acting by itself."""
+    if not isinstance(oracle, Oracle):
+        hint = (
+            "Under program capture, create the oracle outside the QNode"
+            if qp.math.is_abstract(oracle)
+            else "Make one with BlackPegOracle(secret, colors), or wrap a circuit in CustomOracle"
+        )
+        raise TypeError(f"oracle must be an Oracle, not a {type(oracle).__name__}. {hint}")
+    qp.QueuingManager.remove(oracle)
+    return oracle
+
+
+def counter_layout(positions: int, modulus: Any, counter_wires: Any) -> tuple[int, Register]:
+    """The modulus of a counter that must tell 0 … `positions` apart, and the register it needs."""
+    if modulus is not None:
+        modulus = whole_number("modulus", modulus, 2, MAX_MODULUS)
+        if modulus <= positions:
+            raise ValueError(
+                f"modulus must be at least {positions + 1} to count up to {positions} pegs, "
+                f"not {modulus}"
+            )
+        return modulus, Register(counter_wires, register_size(modulus), exact=False)
+    size = max(2, register_size(positions + 1))
+    if counter_wires is not None:
+        counter_wires = labels_of("counter_wires", counter_wires)
+        most = register_size(MAX_MODULUS)
+        modulus = 2 ** whole_number("the size of counter_wires", len(counter_wires), 0, most)
+    return modulus or 2**size, Register(counter_wires, size, exact=False)
+
+
+def require_full_count(oracle: Any) -> None:
+    """Refuse an oracle whose counter wraps round before it reaches n."""
+    if oracle.modulus <= oracle.positions:
+        raise ValueError(
+            f"the whole count of black pegs is needed, so the modulus must be at least "
+            f"{oracle.positions + 1}, not {oracle.modulus}"
+        )
+
+
+def require_multiple(oracle: Any, order: int) -> None:
+    """Refuse an oracle whose counter cannot kick back the phase 2π/`order`."""
+    if oracle.modulus % order:
+        needed = "even" if order == 2 else f"a multiple of {order}"
+        raise ValueError(f"the oracle's modulus must be {needed}, not {oracle.modulus}")
+
+
+def kickback_state(oracle: Oracle, order: int, white_order: int = 1) -> list[CounterEigenstate]:
+    """Prepare clean counters so that a call multiplies |x⟩ by exp(2πi·B(x)/`order`).
+
+    A white counter goes into the state that adding does not change, unless `white_order` is given.
+    """
+    _, counter, white, _ = oracle.registers
+    return [
+        CounterEigenstate(turns, oracle.modulus, wires)
+        for turns, wires in ((order, counter), (white_order, white))
+        if wires
+    ]

@@ -1,0 +1,85 @@
+"""Exact search at one query an iteration."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from pl_mastermind.phases import ParityPlan, iteration_count, parity_plan
+from pl_mastermind.templates.base import Steps, checked_phase, inverse
+from pl_mastermind.templates.color_diffusion import ColorDiffusion
+from pl_mastermind.templates.oracle import (
+    Oracle,
+    OracleTemplate,
+    kickback_state,
+    require_full_count,
+    take_oracle,
+)
+from pl_mastermind.templates.phase_oracle import PhaseOracle
+from pl_mastermind.templates.uniform import UniformColors
+
+
+def checked_plan(oracle: Any) -> ParityPlan:
+    """The plan for this oracle, or an error that says why there is none."""
+    plan = parity_plan(oracle.colors, oracle.modulus)
+    if oracle.modulus % plan.order:
+        require_full_count(oracle)
+    return plan
+
+
+def kickback_search(oracle: Oracle, order: int, phases: Sequence[Any]) -> Steps:
+    """Grover iterations whose oracle phase, 2π/`order`, is kicked back by the counter."""
+    counters = kickback_state(oracle, order)
+    diffusion = ColorDiffusion(0.0, oracle.colors, oracle.registers.guess)
+    yield UniformColors(oracle.colors, oracle.registers.guess)
+    yield from counters
+    for phase in phases:
+        yield oracle
+        yield diffusion.blueprint.build([phase], diffusion.wires)
+    yield from inverse(counters)
+
+
+class ParitySearch(OracleTemplate):
+    """Π_j S₀(β_j) (−1)^B on the uniform state: exact in T queries, half the paper's.
+
+    The counter is put in Σ(−1)^y|y⟩, so that one call gives Grover's sign and needs no inverse.
+    From |0…0⟩, and with the default phases, it leaves the secret on the oracle's guess wires and
+    all other wires in |0⟩. In place of the sign, two colours use the phase π/2 and three use 2π/3,
+    which takes two queries unless 3 divides the modulus.
+
+    Args:
+        oracle: Any oracle with an even modulus; with two colours, a multiple of 4; with three, any.
+        phases: The diffusion phases β_j, one an iteration, which can be trained. The defaults are
+            exact; a template's `phases` gives them.
+
+    >>> search = ParitySearch(BlackPegOracle([3, 0, 5, 2], colors=6))
+    >>> count_queries([search]), np.round(search.phases, 4)
+    (2, array([1.0472, 2.0944]))
+    """
+
+    def __init__(self, oracle: Oracle, *, phases: Iterable[Any] | None = None) -> None:
+        plan = checked_plan(take_oracle(oracle))
+        if phases is None:
+            chosen = list(plan.phases)
+        else:
+            try:
+                listed = list(phases)
+            except TypeError:
+                raise TypeError(f"phases must be a list of angles, not {phases!r}") from None
+            iteration_count(len(listed))
+            chosen = [checked_phase("each of phases", phase) for phase in listed]
+        super().__init__(*chosen, oracle=oracle, order=plan.order, iterations=len(chosen))
+
+    @property
+    def phases(self) -> tuple[Any, ...]:
+        """The diffusion phases."""
+        return self.data[: self.hyperparameters["iterations"]]
+
+    def steps(self) -> Steps:
+        oracle, order = self.oracle, self.hyperparameters["order"]
+        if oracle.modulus % order == 0:
+            yield from kickback_search(oracle, order, self.phases)
+            return
+        yield UniformColors(oracle.colors, oracle.guess_wires)
+        for phase in self.phases:
+            yield PhaseOracle(math.tau / order, oracle)
+            yield ColorDiffusion(phase, oracle.colors, oracle.guess_wires)

@@ -1,0 +1,72 @@
+"""Finding and counting the oracle calls in a circuit."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pennylane as qp
+from pennylane.operation import Operator
+
+from pl_mastermind.templates.base import Blueprint, Steps, Template, inverse, without_adjoints
+from pl_mastermind.templates.blocks import BlockOperator
+from pl_mastermind.templates.oracle import Oracle
+
+
+def is_query(op: Operator) -> bool:
+    """Whether `op` is one call of the codemaker's oracle, or of its inverse."""
+    base, _ = without_adjoints(op)
+    return isinstance(base, Oracle) and base.is_codemaker
+
+
+def open_template(op: Operator) -> list[Operator] | None:
+    """The steps of one of our templates or of its inverse; `None` for any other operator."""
+    base, inverted = without_adjoints(op)
+    if not isinstance(base, Template):
+        return None
+    with qp.QueuingManager.stop_recording():
+        return inverse(base.expand()) if inverted else base.expand()
+
+
+def expand_to_queries(operations: Iterable[Operator]) -> Steps:
+    """Open our templates until only queries and PennyLane's own operators are left."""
+    for op in operations:
+        steps = None if is_query(op) else open_template(op)
+        yield from [op] if steps is None else expand_to_queries(steps)
+
+
+def count_queries(circuit: Any) -> int:
+    """Count the oracle calls in a tape or a list of operators, by opening what they contain.
+
+    An inverse or a controlled call counts as one. Of an oracle that is built on another, the
+    calls of the inner one count.
+
+    >>> count_queries([AdaptiveSearch(1.0, BlackPegOracle("3052"))])
+    4
+    """
+    known: dict[Blueprint, int] = {}
+
+    def count(op: Operator) -> int:
+        if isinstance(op, Template):
+            if isinstance(op, BlockOperator) or is_query(op):
+                return int(is_query(op))
+            blueprint = op.blueprint
+            if blueprint not in known:
+                known[blueprint] = sum(map(count, op.expand()))
+            return known[blueprint]
+        if isinstance(op, qp.ops.Pow):
+            return _repeated(count(op.base), op.z)
+        if isinstance(op, qp.ops.SymbolicOp):
+            return count(op.base)
+        if isinstance(op, qp.ops.CompositeOp):
+            return sum(map(count, op.operands))
+        # PennyLane's own templates, such as AmplitudeAmplification, can hold an oracle too.
+        holds_operator = any(isinstance(value, Operator) for value in op.hyperparameters.values())
+        return sum(map(count, op.decomposition())) if holds_operator else 0
+
+    with qp.QueuingManager.stop_recording():
+        return sum(map(count, getattr(circuit, "operations", circuit)))
+
+
+def _repeated(queries: int, power: float) -> int:
+    if queries and power != int(power):
+        raise ValueError(f"an oracle to the power {power} is no whole number of queries")
+    return queries * abs(int(power))

@@ -1,0 +1,102 @@
+"""An oracle seen through a few of its colours."""
+
+from collections.abc import Sequence
+from itertools import chain, count, islice
+
+import pennylane as qp
+
+from pl_mastermind.game import register_size
+from pl_mastermind.limits import whole_number
+from pl_mastermind.templates.base import Labels, Steps, Template
+from pl_mastermind.templates.blocks import EachBlock, PermuteWords
+from pl_mastermind.templates.logic import choice_bit, choose_between
+from pl_mastermind.templates.oracle import Oracle, take_oracle
+from pl_mastermind.templates.registers import blocks_of
+
+
+def checked_colors(name: str, chosen: Sequence[int], oracle: Oracle) -> tuple[int, ...]:
+    """Check that `chosen` are different colours of the oracle's game."""
+    colors = tuple(whole_number(name, color, 0) for color in chosen)
+    if colors and max(colors) >= oracle.colors:
+        raise ValueError(f"{name} must be from 0 to {oracle.colors - 1}, not {max(colors)}")
+    if len(set(colors)) < len(colors):
+        raise ValueError(f"{name} must be different colours, not {colors}")
+    return colors
+
+
+class RestrictedOracle(Oracle):
+    """A game whose colour j stands for `chosen[j]` of a larger one. A call is one inner call.
+
+    The guess lives on some wires of the inner oracle's blocks, and the others are work wires.
+    Unused code words stand for colours that were not chosen.
+    """
+
+    def __init__(self, oracle: Oracle, chosen: Sequence[int]) -> None:
+        width, narrow = oracle.block_width, register_size(len(chosen))
+        if len(chosen) == 2:
+            columns = [choice_bit(chosen[0], chosen[1], width)]
+        else:
+            columns = list(range(width - narrow, width))
+        others = (word for word in count() if word not in chosen)
+        guess, counter, white, work = oracle.registers
+        spare = tuple(
+            chain.from_iterable(guess[c::width] for c in range(width) if c not in columns)
+        )
+        kept = tuple(chain.from_iterable(zip(*(guess[c::width] for c in columns), strict=True)))
+        super().__init__(
+            *oracle.data,
+            registers=(kept, counter, white, spare + work),
+            colors=len(chosen),
+            modulus=oracle.modulus,
+            oracle=oracle.blueprint,
+            columns=tuple(columns),
+            words=tuple(islice(chain(chosen, others), 2**narrow)),
+        )
+
+    @property
+    def inner(self) -> Oracle:
+        """The oracle of the larger game."""
+        blueprint, kept = self.hyperparameters["oracle"], self.hyperparameters["columns"]
+        width = register_size(dict(blueprint.settings)["colors"])
+        guess, counter, white, work = self.registers
+        spare_size = (width - len(kept)) * self.positions
+        spare = iter(blocks_of(work[:spare_size], self.positions))
+        columns: list[Labels] = [
+            guess[kept.index(column) :: len(kept)] if column in kept else next(spare)
+            for column in range(width)
+        ]
+        inner_guess = tuple(chain.from_iterable(zip(*columns, strict=True)))
+        return blueprint.build(self.data, inner_guess + counter + white + work[spare_size:])
+
+    def steps(self) -> Steps:
+        inner, words = self.inner, self.hyperparameters["words"]
+        width, guess = inner.block_width, inner.registers.guess
+        spell: Template
+        if self.colors == 2:
+            gates = choose_between(words[0], words[1], tuple(range(width)))
+            spell = EachBlock(f"{words[0]}/{words[1]}", gates, width, guess)
+        else:
+            spell = PermuteWords(words, width, guess)
+        yield spell
+        yield inner
+        yield qp.ops.Adjoint(spell)
+
+
+class TwoColorOracle(RestrictedOracle):
+    """B_s^(l,h): the guess has one bit a position, 0 for the colour l and 1 for the colour h.
+
+    A call is one call of `oracle`, on the same wires: the bit lives on one wire of each block
+    (`guess_wires` says which), and the block's other wires must be in |0⟩.
+
+    Args:
+        oracle: The oracle of the whole game.
+        low: The colour that a 0 stands for.
+        high: The colour that a 1 stands for.
+
+    >>> two_colors = TwoColorOracle(BlackPegOracle([3, 0, 2], colors=4), 0, 2)
+    >>> two_colors.colors, two_colors.guess_wires
+    (2, Wires([0, 2, 4]))
+    """
+
+    def __init__(self, oracle: Oracle, low: int, high: int) -> None:
+        super().__init__(oracle, checked_colors("low and high", (low, high), take_oracle(oracle)))
