@@ -1,0 +1,208 @@
+"""The PennyLane device ``mastermind.braket``."""
+
+import dataclasses
+import datetime
+import math
+import os
+import secrets
+from collections.abc import Sequence
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pennylane as qp
+from pennylane.devices import ExecutionConfig, preprocess
+from pennylane.devices.modifiers import simulator_tracking, single_tape_support
+from pennylane.exceptions import DeviceError
+from pennylane.tape import QuantumScript
+
+from pl_mastermind.devices.braket.lookup import find_target
+from pl_mastermind.devices.braket.measurements import request_for, results_of, split_by_basis
+from pl_mastermind.devices.braket.record import RecordFile
+from pl_mastermind.devices.braket.requests import Request, Runner, Usage
+from pl_mastermind.errors import import_extra
+from pl_mastermind.limits import seed_value
+
+_SAMPLED = (
+    qp.measurements.CountsMP,
+    qp.measurements.ExpectationMP,
+    qp.measurements.ProbabilityMP,
+    qp.measurements.SampleMP,
+    qp.measurements.VarianceMP,
+)
+
+
+@simulator_tracking
+@single_tape_support
+class MastermindBraket(qp.devices.Device):
+    """Compiles circuits for a Braket target, and rehearses them or, if asked to, submits them.
+
+    Args:
+        wires: The wires that circuits may use; by default, any.
+        target: A profile's name, the file of a profile or a capability document, or an ARN.
+        shots: Prefer ``qp.set_shots``. A circuit without shots is refused.
+        seed: Fixes the shots of a rehearsal. It has no effect on a submission.
+        submit: Whether to run on Braket, and pay. Otherwise the SDK's emulator runs the circuits.
+        max_cost: The most US dollars to spend on all that this device runs. `submit` needs it.
+        record: The file that keeps a submission's tasks and counts; by default a new one in the
+            current directory. If it exists, its run is continued.
+        timeout: The seconds to wait for a batch of tasks; by default, without end.
+
+    >>> device = qp.device("mastermind.braket", target="iqm-garnet")
+    >>> oracle = BlackPegOracle("10", colors=2)
+    >>> @qp.qnode(device, shots=1000)
+    ... def circuit():
+    ...     BinarySearch(oracle)
+    ...     return qp.counts(wires=oracle.guess_wires)
+    >>> counts = circuit()
+    >>> print(max(counts, key=counts.get), device.emulated, device.cost_usd)
+    10 True 1.75
+    """
+
+    def __init__(
+        self,
+        wires: Any = None,
+        *,
+        target: str | os.PathLike[str],
+        shots: Any = None,
+        seed: int | None = None,
+        submit: bool = False,
+        max_cost: float | None = None,
+        record: str | os.PathLike[str] | None = None,
+        timeout: float | None = None,
+    ) -> None:
+        super().__init__(wires=wires, shots=shots)
+        if not isinstance(submit, bool | np.bool_):
+            raise TypeError(f"submit must be True or False, not {submit!r}")
+        max_cost = checked_amount("max_cost", max_cost, "US dollars")
+        timeout = checked_amount("timeout", timeout, "seconds")
+        rng = np.random.default_rng(seed_value(seed))
+        if submit and max_cost is None:
+            raise ValueError(
+                "submit needs max_cost (--max-cost), the most US dollars to spend. "
+                "A rehearsal gives the price."
+            )
+        self._target = find_target(target)
+        self._usage: list[Usage] = []
+        self._file = _record_file(record) if submit else None
+
+        import_extra("qiskit", "qpu", "Compiling for a Braket target")
+        self._runner: Runner
+        if self._file and max_cost is not None:
+            from pl_mastermind.devices.braket.submission import Submission
+
+            self._runner = Submission(self._target, self._file, max_cost, timeout)
+        else:
+            from pl_mastermind.devices.braket.rehearsal import Rehearsal
+
+            self._runner = Rehearsal(self._target, max_cost, rng)
+
+    @property
+    def name(self) -> str:
+        return "mastermind.braket"
+
+    @property
+    def emulated(self) -> bool:
+        """Whether results come from the emulator, and not from Braket."""
+        return self._file is None
+
+    @property
+    def cost_usd(self) -> float:
+        """The price of all circuits that have given results; in a rehearsal, of the real run."""
+        return round(sum(usage.cost_usd for usage in self._usage), 6)
+
+    @property
+    def two_qubit_gates(self) -> int:
+        """The two-qubit gates of those circuits together, after routing."""
+        return sum(usage.two_qubit_gates for usage in self._usage)
+
+    @property
+    def record(self) -> Path | None:
+        """The file of the run record; `None` in a rehearsal."""
+        return self._file.path if self._file else None
+
+    def __repr__(self) -> str:
+        mode = "rehearsing" if self.emulated else "submitting to"
+        return f"<{self.name} device, {mode} {self._target.name}>"
+
+    def setup_execution_config(
+        self, config: ExecutionConfig | None = None, circuit: QuantumScript | None = None
+    ) -> ExecutionConfig:
+        config = config or ExecutionConfig()
+        if config.mcm_config.mcm_method not in (None, "deferred"):
+            raise DeviceError(f"{self.name} supports only mcm_method='deferred'.")
+        deferred = dataclasses.replace(config.mcm_config, mcm_method="deferred")
+        return dataclasses.replace(config, mcm_config=deferred)
+
+    def preprocess_transforms(self, execution_config: ExecutionConfig | None = None) -> Any:
+        # Templates stay whole: the compiler needs to see where each query begins and ends.
+        pipeline = qp.CompilePipeline()
+        pipeline.add_transform(_require_sampling)
+        pipeline.add_transform(
+            preprocess.device_resolve_dynamic_wires, wires=self.wires, allow_resets=False
+        )
+        pipeline.add_transform(qp.defer_measurements, allow_postselect=False)
+        pipeline.add_transform(preprocess.validate_device_wires, self.wires, name=self.name)
+        pipeline.add_transform(qp.transforms.broadcast_expand)
+        pipeline.add_transform(qp.transforms.split_to_single_terms)
+        pipeline.add_transform(split_by_basis)
+        return pipeline
+
+    def execute(
+        self, circuits: Sequence[QuantumScript], execution_config: ExecutionConfig | None = None
+    ) -> tuple[Any, ...]:
+        if not circuits:
+            return ()
+        requests = [self._request(tape) for tape in circuits]
+        outcomes = self._runner.run(requests)
+        self._usage += [outcome.usage for outcome in outcomes]
+        return tuple(
+            results_of(tape, request.measured, outcome.samples)
+            for tape, request, outcome in zip(circuits, requests, outcomes, strict=True)
+        )
+
+    def _request(self, tape: QuantumScript) -> Request:
+        # Called directly, `execute` can be given what the pipeline would have refused or split.
+        _require_sampling(tape)
+        if tape.batch_size is not None or len(split_by_basis(tape)[0]) > 1:
+            raise DeviceError("This circuit needs several tasks. Run it with qp.execute.")
+        return request_for(tape)
+
+
+@qp.transform
+def _require_sampling(tape: QuantumScript) -> tuple[list[QuantumScript], Any]:
+    if not tape.shots:
+        raise ValueError(
+            "A Braket target needs a number of shots. Set one, as in qp.set_shots(qnode, 1000)."
+        )
+    for measurement in tape.measurements:
+        if not isinstance(measurement, _SAMPLED):
+            raise DeviceError(
+                f"A Braket target cannot measure {measurement}. "
+                "It gives counts, sample, probs, expval and var."
+            )
+    return [tape], lambda results: results[0]
+
+
+def checked_amount(name: str, value: Any, unit: str) -> float | None:
+    """Check a cap or a timeout, either of which may be left out."""
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number of {unit}, not {value!r}")
+    if not 0 <= float(value) < math.inf:
+        raise ValueError(f"{name} must be a finite number of {unit}, 0 or more, not {value}")
+    return float(value)
+
+
+def _record_file(path: str | os.PathLike[str] | None) -> RecordFile:
+    if path is None:
+        stamp = datetime.datetime.now(datetime.UTC).strftime("%Y%m%d-%H%M%S")
+        path = f"mastermind-run-{stamp}-{secrets.token_hex(3)}.json"
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"record must be the path of a file, not {path!r}")
+    file = RecordFile(path)
+    if file.path.is_dir() or not file.path.parent.is_dir():
+        raise ValueError(f"record must name a file in a folder that exists, not {str(path)!r}")
+    return file

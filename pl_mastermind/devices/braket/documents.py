@@ -1,0 +1,121 @@
+"""Braket's capability documents, alone or inside the reply to GetDevice."""
+
+import itertools
+from collections.abc import Mapping
+from typing import Any
+
+from pl_mastermind.devices.braket.target import (
+    TASK_FEE_USD,
+    TWO_QUBIT_GATES,
+    Prices,
+    QubitErrors,
+    Target,
+    check_qubit_count,
+    coupler,
+)
+from pl_mastermind.devices.braket.text_files import parse_json_object
+
+# IonQ's limit is among AWS's quotas, and not in its documents.
+_IONQ_MAX_GATES = 2000
+_SIMULATOR_GATES = ("rx", "rz", "cz")
+
+_Errors = tuple[dict[int, QubitErrors], dict[tuple[int, int], float]]
+
+
+def parse_document(content: Mapping[str, Any], name: str) -> Target:
+    """The target that a capability document, or the whole reply to GetDevice, describes."""
+    capabilities = content.get("deviceCapabilities", content)
+    if isinstance(capabilities, str):
+        capabilities = parse_json_object(capabilities)
+    try:
+        return _target(capabilities, name, content.get("deviceArn"))
+    except KeyError as error:
+        raise ValueError(
+            f"it is not the capability document of a gate-based Braket device: {error} is missing"
+        ) from error
+    except (TypeError, AttributeError, IndexError, OverflowError) as error:
+        raise ValueError(
+            f"a field of the capability document has the wrong type ({error})"
+        ) from error
+
+
+def _target(capabilities: Mapping[str, Any], name: str, arn: str | None) -> Target:
+    service, paradigm = capabilities["service"], capabilities["paradigm"]
+    schema = capabilities["braketSchemaHeader"]["name"]
+    check_qubit_count(paradigm["qubitCount"])
+    simulator = "simulator" in schema
+    gates: tuple[str, ...]
+    if simulator:
+        gates = _SIMULATOR_GATES
+        qubits, couplers = _uniform(paradigm["qubitCount"], QubitErrors(0.0, 0.0), 0.0)
+    else:
+        gates = tuple(gate.lower() for gate in paradigm["nativeGateSet"])
+        qubits, couplers = (
+            _ionq_errors(capabilities) if "ionq" in schema else _errors(capabilities, gates)
+        )
+    min_shots, max_shots = service["shotsRange"]
+    return Target(
+        name=name,
+        arn=arn,
+        simulator=simulator,
+        gates=gates,
+        qubits=qubits,
+        couplers=couplers,
+        min_shots=max(1, int(min_shots)),
+        max_shots=int(max_shots),
+        max_gates=_IONQ_MAX_GATES if "ionq" in schema else None,
+        prices=_prices(service["deviceCost"]),
+        source="Braket capability document",
+        date=(service.get("updatedAt") or "")[:10],
+    )
+
+
+def _prices(cost: Mapping[str, Any]) -> Prices:
+    if cost["unit"] == "shot":
+        return Prices(task=TASK_FEE_USD, shot=float(cost["price"]))
+    if cost["unit"] == "minute":
+        return Prices(minute=float(cost["price"]))
+    raise ValueError(f"it is priced by the {cost['unit']!r}, not by the 'shot' or the 'minute'")
+
+
+def _uniform(count: int, qubit: QubitErrors, coupler_error: float) -> _Errors:
+    pairs = itertools.combinations(range(count), 2)
+    return dict.fromkeys(range(count), qubit), dict.fromkeys(pairs, coupler_error)
+
+
+def _ionq_errors(capabilities: Mapping[str, Any]) -> _Errors:
+    fidelity = capabilities["provider"]["fidelity"]
+    one, two, readout = (1 - fidelity[key]["mean"] for key in ("1Q", "2Q", "spam"))
+    return _uniform(capabilities["paradigm"]["qubitCount"], QubitErrors(one, readout), two)
+
+
+def _errors(capabilities: Mapping[str, Any], gates: tuple[str, ...]) -> _Errors:
+    """The figures that the SDK's emulator would take. What has no calibration is left out."""
+    calibration = capabilities["standardized"]
+    qubits = {}
+    for label, properties in calibration["oneQubitProperties"].items():
+        fidelity = {
+            entry["fidelityType"]["name"]: entry["fidelity"]
+            for entry in properties["oneQubitFidelity"]
+        }
+        gate = fidelity.get(
+            "RANDOMIZED_BENCHMARKING", fidelity.get("SIMULTANEOUS_RANDOMIZED_BENCHMARKING")
+        )
+        if gate is not None and "READOUT" in fidelity:
+            qubits[int(label)] = QubitErrors(1 - gate, 1 - fidelity["READOUT"])
+
+    connectivity = capabilities["paradigm"]["connectivity"]
+    connected = {
+        coupler(int(label), int(neighbor))
+        for label, neighbors in connectivity["connectivityGraph"].items()
+        for neighbor in neighbors
+    }
+    entangler = next((gate for gate in TWO_QUBIT_GATES if gate in gates), None)
+    couplers = {}
+    for key, properties in calibration["twoQubitProperties"].items():
+        pair = coupler(*map(int, key.split("-")))
+        if set(pair) <= qubits.keys() and (connectivity["fullyConnected"] or pair in connected):
+            for entry in properties["twoQubitGateFidelity"]:
+                if entry["gateName"].lower() == entangler:
+                    couplers[pair] = 1 - entry["fidelity"]
+    return qubits, couplers

@@ -1,0 +1,151 @@
+"""Takes PennyLane operators apart into plain matrices, with a border round every query."""
+
+import hashlib
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pennylane as qp
+from pennylane.operation import Operator
+
+from pl_mastermind.errors import TooLargeError
+from pl_mastermind.templates.base import Template
+from pl_mastermind.templates.codemaker import Codemaker, Method
+from pl_mastermind.templates.queries import is_query
+
+MAX_STEPS = 30_000
+
+
+class Step(NamedTuple):
+    """A unitary on the last of `wires`, applied where the first ones hold `control_values`."""
+
+    matrix: np.ndarray
+    wires: tuple[Hashable, ...]
+    control_values: tuple[bool, ...] = ()
+
+
+@dataclass(frozen=True)
+class _Spare:
+    """A work wire that cannot be one of the user's."""
+
+    number: int
+
+
+@dataclass(frozen=True, eq=False)
+class Lowered:
+    """A circuit on the wires 0 … `width` − 1, of which the first are the measured ones."""
+
+    segments: list[list[Step]]
+    width: int
+    measured: int
+
+    def fingerprint(self) -> str:
+        """Tells this circuit from any other, whatever device and calibration it is compiled for."""
+        digest = hashlib.sha256(repr(self.measured).encode())
+        for segment in self.segments:
+            digest.update(b"border")
+            for matrix, wires, control_values in segment:
+                digest.update(repr((wires, control_values)).encode())
+                # Rounded, so that a run can be resumed on a machine whose last bits differ.
+                parts = np.rint(np.stack([matrix.real, matrix.imag]) * 1e8)
+                digest.update(parts.astype("<i8").tobytes())
+        return digest.hexdigest()
+
+
+def lower(
+    operations: Iterable[Operator], measured: Sequence[Hashable], method: Method | None = None
+) -> Lowered:
+    """The circuit's steps, with the built-in oracles in the form `method` if one is given."""
+    places = {wire: place for place, wire in enumerate(measured)}
+    segments: list[list[Step]] = [[]]
+    with qp.QueuingManager.stop_recording():
+        steps = (step for op in operations for step in _steps(op, method))
+        for count, step in enumerate(steps):
+            _check_length(count)
+            if step is not None:
+                wires = tuple(places.setdefault(wire, len(places)) for wire in step.wires)
+                segments[-1].append(step._replace(wires=wires))
+            elif segments[-1]:
+                segments.append([])
+    return Lowered(segments, len(places), len(measured))
+
+
+def _check_length(count: int) -> None:
+    if count > MAX_STEPS:
+        raise TooLargeError(
+            f"The circuit has more than {MAX_STEPS:,} gates, the most that is compiled for a "
+            "Braket target. Choose a smaller game."
+        )
+
+
+def _steps(op: Operator, method: Method | None) -> Iterator[Step | None]:
+    """`None` stands for a border."""
+    if isinstance(op, qp.ops.Adjoint):
+        steps = []
+        for step in _steps(op.base, method):
+            steps.append(step and step._replace(matrix=step.matrix.conj().T))
+            _check_length(len(steps))
+        yield from reversed(steps)
+    elif isinstance(op, qp.Barrier):
+        yield from [] if op.only_visual else [None]
+    elif is_query(op):
+        yield None
+        yield from _opened(_in_form(op, method), method)
+        yield None
+    elif isinstance(op, qp.ops.Controlled) and is_query(op.base):
+        yield None
+        yield from _opened(op, method)
+        yield None
+    elif isinstance(op, qp.GlobalPhase | qp.Identity | qp.Snapshot):
+        return
+    elif isinstance(op, qp.QubitUnitary) or (len(op.wires) <= 2 and _is_plain(op)):
+        yield Step(_unitary(op), tuple(op.wires))
+    elif isinstance(op, qp.ops.Controlled) and len(op.base.wires) == 1 and _is_plain(op.base):
+        wires = (*op.control_wires, *op.base.wires)
+        yield Step(_unitary(op.base), wires, tuple(map(bool, op.control_values)))
+    else:
+        yield from _opened(op, method)
+
+
+def _opened(op: Operator, method: Method | None) -> Iterator[Step | None]:
+    if isinstance(op, Template):
+        parts = op.expand()
+    elif op.has_decomposition:
+        parts = op.decomposition()
+    elif op.has_matrix:
+        yield Step(_unitary(op), tuple(op.wires))
+        return
+    else:
+        raise ValueError(f"{op.name} cannot run on a Braket target: it is not made of gates.")
+    for part in parts:
+        yield from _steps(part, method)
+
+
+def _is_plain(op: Operator) -> bool:
+    """Whether the operator has a matrix, and cannot have a query inside."""
+    if isinstance(op, qp.ops.SymbolicOp):
+        return op.has_matrix and _is_plain(op.base)
+    if isinstance(op, qp.ops.CompositeOp):
+        return op.has_matrix and all(map(_is_plain, op.operands))
+    return op.has_matrix and not isinstance(op, Template)
+
+
+def _unitary(op: Operator) -> np.ndarray:
+    matrix = np.asarray(qp.math.unwrap([op.matrix()])[0], dtype=complex)
+    # The tolerance lets single precision through; the nearest unitary then takes its place.
+    defect = np.abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max()
+    if not defect < 1e-5:
+        raise ValueError(f"{op} cannot run on a Braket target: it is not a unitary gate.")
+    if defect > 1e-12:
+        left, _, right = np.linalg.svd(matrix)
+        return left @ right
+    return matrix
+
+
+def _in_form(oracle: Operator, method: Method | None) -> Operator:
+    if method is None or not isinstance(oracle, Codemaker):
+        return oracle
+    needed = len(oracle.with_method(method).work_wires)
+    work_wires = [*oracle.work_wires, *map(_Spare, range(needed))]
+    return oracle.with_method(method, work_wires[:needed])

@@ -1,0 +1,147 @@
+"""Rewrites a routed circuit in a vendor's native gates, within the vendor's angle limits.
+
+Qiskit's translation spends pulses on rotations about Z. These commute with the two-qubit gates, so
+here they are carried along as a change of frame, which halves the one-qubit gates. The frames are
+settled at the end of every segment: one that left a query would write the secret into the angles
+of the codebreaker's gates.
+"""
+
+import cmath
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from math import pi
+from typing import NamedTuple
+
+import numpy as np
+
+from pl_mastermind.devices.braket.program import Gate
+from pl_mastermind.devices.braket.target import Target
+
+_TOLERANCE = 1e-7  # on an angle; a probability changes by about its square
+_X = np.array([[0, 1], [1, 0]], dtype=complex)
+_Z = np.diag([1, -1]).astype(complex)
+
+
+class Rotation(NamedTuple):
+    """Any one-qubit gate."""
+
+    qubit: int
+    matrix: np.ndarray
+
+
+class _Pulse(NamedTuple):
+    """A rotation about an axis in the XY plane."""
+
+    angle: float
+    axis: float
+
+
+def to_native(
+    segment: Iterable[Rotation | Gate], target: Target, *, then_measured: bool
+) -> tuple[Gate, ...]:
+    """The same unitary up to a global phase or, if `then_measured`, up to final Z rotations."""
+    gates: list[Gate] = []
+    pending: dict[int, np.ndarray] = defaultdict(lambda: np.eye(2, dtype=complex))
+
+    def emit(qubit: int, *, settle: bool) -> None:
+        pulses, frame = _pulses(pending[qubit], any_angle=target.one_qubit_gates == ("prx",))
+        write = _with_rz if "rz" in target.one_qubit_gates else _without_rz
+        written, frame = write(qubit, pulses, frame, target, settle)
+        gates.extend(written)
+        pending[qubit] = np.diag([1, cmath.exp(1j * frame)])
+
+    for step in segment:
+        if isinstance(step, Rotation):
+            pending[step.qubit] = step.matrix @ pending[step.qubit]
+            continue
+        first, second = step.qubits
+        flipped = False
+        if step.name == "zz":
+            # IonQ calibrates ZZ from 0 to π/2. ZZ(π) is Z⊗Z, and X on one qubit reverses the sign.
+            half_turns = round(step.angles[0] / pi)
+            angle = step.angles[0] - half_turns * pi
+            if half_turns % 2:
+                pending[first], pending[second] = _Z @ pending[first], _Z @ pending[second]
+            if flipped := angle < 0:
+                pending[first] = _X @ pending[first]
+            step = step._replace(angles=(min(abs(angle), pi / 2),))
+        emit(first, settle=False)
+        emit(second, settle=False)
+        gates.append(step)
+        if flipped:
+            pending[first] = _X @ pending[first]
+        if step.name == "iswap":
+            pending[first], pending[second] = pending[second], pending[first]
+
+    for qubit in sorted(pending):
+        emit(qubit, settle=not then_measured)
+    return tuple(gates)
+
+
+def idle(qubit: int, target: Target) -> tuple[Gate, ...]:
+    """Native gates that do nothing, for a measured qubit that no other gate names."""
+    if "gpi" in target.one_qubit_gates:
+        return (Gate("gpi", (qubit,), (0.0,)),) * 2
+    if "prx" in target.one_qubit_gates:
+        return (Gate("prx", (qubit,), (0.0, 0.0)),)
+    return (Gate("rz", (qubit,), (0.0,)),)
+
+
+def _is_zero(angle: float) -> bool:
+    return abs(math.remainder(angle, 2 * pi)) < _TOLERANCE
+
+
+def _pulses(matrix: np.ndarray, *, any_angle: bool) -> tuple[list[_Pulse], float]:
+    """The fewest pulses, and the rotation about Z after them, that make up `matrix`."""
+    (a, b), (c, d) = matrix
+    root = cmath.sqrt(a * d - b * c)
+    # matrix ∝ Rz(after) Ry(tilt) Rz(before)
+    tilt = 2 * math.atan2(abs(c), abs(d))
+    half_sum, half_difference = cmath.phase(d / root), cmath.phase(c / root)
+    after, before = half_sum + half_difference, half_sum - half_difference
+
+    if _is_zero(tilt):
+        return [], after + before
+    if _is_zero(tilt - pi):
+        return [_Pulse(pi, pi / 2 + half_difference)], 0.0
+    if _is_zero(tilt - pi / 2):
+        return [_Pulse(pi / 2, pi / 2 - before)], after + before
+    if any_angle:
+        return [_Pulse(tilt, pi / 2 - before)], after + before
+    return [_Pulse(pi / 2, -before), _Pulse(pi / 2, pi - tilt - before)], after + tilt + before
+
+
+def _without_rz(
+    qubit: int, pulses: list[_Pulse], frame: float, target: Target, settle: bool
+) -> tuple[list[Gate], float]:
+    if settle and not _is_zero(frame):
+        # A half turn absorbs a rotation about Z, so split one off the last pulse.
+        *pulses, (angle, axis) = pulses or [_Pulse(0.0, 0.0)]
+        pulses += [_Pulse(pi - angle, axis + pi), _Pulse(pi, axis + frame / 2)]
+        frame = 0.0
+    gates = [
+        Gate("prx", (qubit,), (angle, axis % (2 * pi)))
+        if "prx" in target.one_qubit_gates
+        else Gate("gpi" if angle == pi else "gpi2", (qubit,), (axis % (2 * pi),))
+        for angle, axis in pulses
+    ]
+    return gates, frame
+
+
+def _with_rz(
+    qubit: int, pulses: list[_Pulse], frame: float, target: Target, settle: bool
+) -> tuple[list[Gate], float]:
+    """Rigetti's RX takes only ±π/2 and ±π."""
+    gates, turned = [], 0.0
+    for angle, axis in pulses:
+        if _is_zero(turned - axis - pi):
+            angle, axis = -angle, axis + pi
+        if not _is_zero(turned - axis):
+            gates.append(Gate("rz", (qubit,), (math.remainder(turned - axis, 2 * pi),)))
+        gates.append(Gate("rx", (qubit,), (angle,)))
+        turned = axis
+    frame += turned
+    if settle and not _is_zero(frame):
+        return [*gates, Gate("rz", (qubit,), (math.remainder(frame, 2 * pi),))], 0.0
+    return gates, frame

@@ -1,0 +1,129 @@
+"""Profiles: targets written in TOML, ours and the user's."""
+
+import datetime
+import functools
+import itertools
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pl_mastermind.devices.braket.target import (
+    Prices,
+    QubitErrors,
+    Target,
+    check_qubit_count,
+    coupler,
+)
+
+_REQUIRED: Any = object()
+_KINDS = {
+    str: "text",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    list: "a list",
+    dict: "a table",
+}
+
+
+@functools.cache
+def shipped_profiles() -> dict[str, Path]:
+    """The profiles that come with the package, by name."""
+    here = Path(__file__).resolve()
+    in_wheel, in_checkout = here.parents[1] / "profiles", here.parents[3] / "devices"
+    folder = in_wheel if in_wheel.is_dir() else in_checkout
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def parse_profile(text: str, name: str) -> Target:
+    """The target that a profile describes. A mistyped key is an error, never a default."""
+    try:
+        content = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise ValueError(f"it is not valid TOML ({error})") from error
+    if isinstance(content.get("date"), datetime.date):
+        content["date"] = content["date"].isoformat()
+
+    profile = _Table(content, "")
+    limits, prices = profile.table("limits"), profile.table("prices")
+    simulator = profile.take("simulator", bool, False)
+    qubits, couplers = _all_to_all(profile) if "all_to_all" in content else _lattice(profile)
+    fields = {
+        "arn": profile.take("arn", str, None),
+        "gates": tuple(str(gate).strip().lower() for gate in profile.take("gates", list)),
+        "min_shots": limits.take("min_shots", int, 1),
+        "max_shots": limits.take("max_shots", int),
+        "max_gates": limits.take("max_gates", int, None),
+        "prices": (
+            Prices(minute=prices.take("minute", float))
+            if simulator
+            else Prices(task=prices.take("task", float), shot=prices.take("shot", float))
+        ),
+        "source": profile.take("source", str, ""),
+        "date": profile.take("date", str, ""),
+    }
+    for table in (profile, limits, prices):
+        table.refuse_the_rest()
+    return Target(name=name, simulator=simulator, qubits=qubits, couplers=couplers, **fields)
+
+
+class _Table:
+    """A TOML table that hands out each value once, so that what is left over can be named."""
+
+    def __init__(self, content: dict[str, Any], prefix: str) -> None:
+        self._content, self._prefix = dict(content), prefix
+
+    def remaining(self) -> list[str]:
+        return list(self._content)
+
+    def take(self, key: str, kind: type, default: Any = _REQUIRED) -> Any:
+        if key not in self._content:
+            if default is _REQUIRED:
+                raise ValueError(f"{self._prefix}{key} is missing")
+            return default
+        value = self._content.pop(key)
+        if kind is float and type(value) is int:
+            return float(value)
+        if type(value) is not kind:
+            raise ValueError(f"{self._prefix}{key} is {value!r}, but must be {_KINDS[kind]}")
+        return value
+
+    def table(self, key: str) -> "_Table":
+        return _Table(self.take(key, dict), f"{self._prefix}{key}.")
+
+    def refuse_the_rest(self) -> None:
+        if self._content:
+            raise ValueError(f"{self._prefix}{self.remaining()[0]} is not a key that belongs here")
+
+
+def _qubit_errors(table: _Table) -> QubitErrors:
+    errors = QubitErrors(table.take("gate_error", float), table.take("readout_error", float))
+    table.refuse_the_rest()
+    return errors
+
+
+def _all_to_all(profile: _Table) -> tuple[dict[int, QubitErrors], dict[tuple[int, int], float]]:
+    table = profile.table("all_to_all")
+    count, error = table.take("qubits", int), table.take("coupler_error", float)
+    check_qubit_count(count)
+    return (
+        dict.fromkeys(range(count), _qubit_errors(table)),
+        dict.fromkeys(itertools.combinations(range(count), 2), error),
+    )
+
+
+def _lattice(profile: _Table) -> tuple[dict[int, QubitErrors], dict[tuple[int, int], float]]:
+    qubits, table = {}, profile.table("qubits")
+    for key in table.remaining():
+        if not key.isdecimal() or int(key) in qubits:
+            raise ValueError(f"qubits.{key} must be a qubit's number, given once")
+        qubits[int(key)] = _qubit_errors(table.table(key))
+
+    couplers, table = {}, profile.table("couplers")
+    for key in table.remaining():
+        match = re.fullmatch(r"\s*(\d+)\s*-\s*(\d+)\s*", key)
+        if not match or (pair := coupler(int(match[1]), int(match[2]))) in couplers:
+            raise ValueError(f"couplers.{key} must be a pair of qubits such as 1-2, given once")
+        couplers[pair] = table.take(key, float)
+    return qubits, couplers

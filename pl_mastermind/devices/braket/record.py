@@ -1,0 +1,236 @@
+"""The run record: a JSON file that knows of every task before Braket does.
+
+A record that one release wrote must open in all later ones. Add fields with defaults, and never
+change the meaning of an old one or the way the checksum is made.
+"""
+
+import contextlib
+import dataclasses
+import datetime
+import hashlib
+import json
+import os
+import re
+import uuid
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pl_mastermind.devices.braket.text_files import parse_json_object, read_text
+from pl_mastermind.errors import RunError, import_extra
+
+FORMAT = "pl-mastermind run record"
+VERSION = 1
+
+# Besides Braket's own states: the request may or may not have arrived; it was turned down.
+UNCONFIRMED = "UNCONFIRMED"
+REFUSED = "REFUSED"
+
+_MAX_MEGABYTES = 1000
+_LOCK_SECONDS = 600
+_TASK_ARN = re.compile(r"arn:aws[a-z-]*:braket:[a-z0-9-]+:\d+:quantum-task/[\w-]+")
+
+
+def now() -> str:
+    return datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")
+
+
+@dataclass
+class Task:
+    """One attempt at one circuit of the run."""
+
+    circuit: int  # its place in the run, from 0
+    fingerprint: str
+    shots: int
+    client_token: str
+    sent_at: str
+    qubits: int
+    two_qubit_gates: int
+    measured_qubits: list[int]  # in the order of the bits in `counts`
+    calibration_date: str
+    prices_usd: dict[str, float]
+    cost_usd: float
+    program: str
+    status: str = UNCONFIRMED
+    arn: str | None = None
+    failure: str | None = None
+    counts: dict[str, int] | None = None
+
+    @property
+    def failed(self) -> bool:
+        """Whether this attempt has ended, and will never have a result."""
+        return self.status in ("FAILED", "CANCELLED", REFUSED)
+
+    @property
+    def open(self) -> bool:
+        return self.counts is None and not self.failed
+
+
+@dataclass
+class Record:
+    """Everything about a run that was paid for."""
+
+    device_arn: str
+    region: str
+    account: str
+    s3_bucket: str
+    s3_prefix: str
+    max_cost_usd: float
+    job: dict[str, Any] | None  # the arguments of `solve` or `learn_phase`
+    id: str = field(default_factory=lambda: str(uuid.uuid4()))
+    created_at: str = field(default_factory=now)
+    cancelled: bool = False
+    result: dict[str, Any] | None = None
+    tasks: list[Task] = field(default_factory=list)
+
+    @property
+    def cost_usd(self) -> float:
+        """What has been spent, with the tasks that are still open."""
+        return round(sum(task.cost_usd for task in self.tasks), 9)
+
+    def latest(self, circuit: int) -> Task | None:
+        """The last attempt at a circuit."""
+        return next((task for task in reversed(self.tasks) if task.circuit == circuit), None)
+
+    def next_token(self, circuit: int, program: str) -> str:
+        """Derived, not drawn, so that resuming an older copy of the record repeats its tokens."""
+        attempt = sum(task.circuit == circuit for task in self.tasks)
+        return str(uuid.uuid5(uuid.UUID(self.id), f"{circuit}/{attempt}/{program}"))
+
+
+class RecordFile:
+    """A record on disk, which several processes may use at once."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        # Resolved now: a script may change its directory, and a link must not be replaced.
+        self.path = Path(path).expanduser().resolve()
+        self._text: str | None = None
+
+    def exists(self) -> bool:
+        return self._text is not None or self.path.exists()
+
+    def read(self) -> Record:
+        text = self._text or ""
+        try:
+            # If the file is deleted during a run, the next change writes it again.
+            if self._text is None or self.path.exists():
+                text = read_text(self.path, _MAX_MEGABYTES)
+            record = _parse(text)
+        except _NewerFormat as error:
+            raise ValueError(f"Cannot use {self.path}: {error}. Upgrade pl-mastermind.") from None
+        except ValueError as error:
+            raise ValueError(self._damage_report(error, text)) from error
+        self._text = text
+        return record
+
+    def create(self, record: Record) -> None:
+        """Write a new record, unless another process has just done so."""
+        with self._locked():
+            if not self.path.exists():
+                self.write(record)
+
+    @contextlib.contextmanager
+    def editing(self) -> Iterator[Record]:
+        """The record as it is now, kept from other processes, and saved if all goes well."""
+        with self._locked():
+            record = self.read()
+            yield record
+            self.write(record)
+
+    def write(self, record: Record) -> None:
+        """Replace the file in one step, and wait until the disk has it."""
+        content = {"format": FORMAT, "version": VERSION, **dataclasses.asdict(record)}
+        text = json.dumps({**content, "checksum": _checksum(content)}, indent=1) + "\n"
+        if text == self._text and self.path.exists():
+            return
+        draft = self.path.with_name(f".{self.path.name}.new")
+        with self._explaining_disk_errors():
+            with draft.open("w", encoding="ascii") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self.path)
+        self._text = text
+        # Windows and some network drives cannot sync a folder.
+        with contextlib.suppress(OSError):
+            folder = os.open(self.path.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+
+    @contextlib.contextmanager
+    def _locked(self) -> Iterator[None]:
+        filelock = import_extra("filelock", "qpu", "Keeping a run record")
+        lock = filelock.FileLock(self.path.with_name(f".{self.path.name}.lock"))
+        with self._explaining_disk_errors():
+            try:
+                lock.acquire(timeout=_LOCK_SECONDS)
+            except filelock.Timeout:
+                raise RunError(
+                    f"Another process has kept {self.path} locked for {_LOCK_SECONDS} seconds. "
+                    "End that process."
+                ) from None
+        try:
+            yield
+        finally:
+            lock.release()
+
+    @contextlib.contextmanager
+    def _explaining_disk_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise RunError(
+                f"Cannot write the run record {self.path} ({error.strerror}), and nothing is "
+                "submitted without it. Make room, or give write access to its folder."
+            ) from error
+
+    def _damage_report(self, error: ValueError, text: str) -> str:
+        if not self.path.exists():
+            return f"There is no run record at {self.path}. Check the path."
+        if (
+            text
+            and FORMAT not in text
+            and "client_token" not in text
+            and len(text) > len(FORMAT) + 20
+        ):
+            return f"{self.path} is not a run record, and was left as it is. Give another path."
+        arns = list(dict.fromkeys(_TASK_ARN.findall(text)))
+        return (
+            f"The run record {self.path} is damaged: {error}. It was left as it is, and nothing "
+            "was submitted. Restore it from a copy, even an older one. Without a copy, the results "
+            "are still in the Braket console and in S3"
+            + (f", under these tasks: {', '.join(arns)}" if arns else ".")
+        )
+
+
+class _NewerFormat(Exception):
+    pass
+
+
+def _parse(text: str) -> Record:
+    content = parse_json_object(text)
+    if content.get("format") != FORMAT:
+        raise ValueError("its format is not named")
+    if isinstance(version := content.get("version"), int) and version > VERSION:
+        raise _NewerFormat(f"its format is version {version}, and this release reads {VERSION}")
+    if content.pop("checksum", None) != _checksum(content):
+        raise ValueError("its content does not match its checksum, so it has been changed")
+    try:
+        del content["format"], content["version"]
+        tasks = [Task(**task) for task in content.pop("tasks")]
+        return Record(**content, tasks=tasks)
+    except (TypeError, KeyError) as error:
+        raise ValueError(f"its fields are not those of version {version} ({error})") from error
+
+
+def _checksum(content: dict[str, Any]) -> str:
+    """Of the content, not of its layout: tools reorder keys and write 5.0 as 5."""
+
+    def number(text: str) -> float:
+        return int(value) if (value := float(text)).is_integer() else value
+
+    plain = json.loads(json.dumps(content), parse_float=number)
+    return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()

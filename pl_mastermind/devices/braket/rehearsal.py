@@ -1,0 +1,75 @@
+"""Runs circuits on the emulator, after the checks that a submission would make."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from pl_mastermind.devices.braket import emulator
+from pl_mastermind.devices.braket.compiler import Compiler
+from pl_mastermind.devices.braket.program import Program
+from pl_mastermind.devices.braket.requests import Outcome, Request, Usage, dollars
+from pl_mastermind.devices.braket.target import Target
+from pl_mastermind.errors import TooLargeError
+
+_log = logging.getLogger("pl_mastermind")
+
+
+class PastEmulatorError(TooLargeError):
+    """The circuit fits the target, but is too large to emulate."""
+
+
+class Rehearsal:
+    """Needs no account, and spends nothing."""
+
+    def __init__(self, target: Target, max_cost: float | None, rng: np.random.Generator) -> None:
+        self._compiler = Compiler(target)
+        self._max_cost = max_cost
+        self._rng = rng
+
+    def compile(self, request: Request) -> Program:
+        self._compiler.target.check_shots(request.shots)
+        return self._compiler.compile(request.operations, request.measured)
+
+    def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
+        programs = [self.compile(request) for request in requests]
+        price = most_price(programs, requests, most_circuits)
+        if self._max_cost is not None and price > self._max_cost:
+            _log.warning(
+                "The real run could cost %s, so a cap of %s would refuse it.",
+                dollars(price),
+                dollars(self._max_cost),
+            )
+        _refuse_past_emulator(programs, price)
+
+    def run(self, requests: Sequence[Request]) -> list[Outcome]:
+        programs = [self.compile(request) for request in requests]
+        _refuse_past_emulator(programs, most_price(programs, requests, len(requests)))
+        outcomes = []
+        for program, request in zip(programs, requests, strict=True):
+            probabilities = emulator.distribution(program)
+            drawn = self._rng.choice(len(probabilities), size=request.shots, p=probabilities)
+            samples = drawn[:, None] >> np.arange(len(program.measured))[::-1] & 1
+            outcomes.append(Outcome(samples, usage_of(program, request.shots)))
+        return outcomes
+
+
+def usage_of(program: Program, shots: int) -> Usage:
+    return Usage(len(program.qubits), program.two_qubit_gates, program.price(shots))
+
+
+def most_price(programs: Sequence[Program], requests: Sequence[Request], circuits: int) -> float:
+    """The price of these circuits, and of as many more like the dearest as make `circuits`."""
+    prices = [p.price(request.shots) for p, request in zip(programs, requests, strict=True)]
+    return round(sum(prices) + max(0, circuits - len(prices)) * max(prices, default=0), 9)
+
+
+def _refuse_past_emulator(programs: Sequence[Program], price: float) -> None:
+    for program in programs:
+        if obstacle := emulator.obstacle(program):
+            raise PastEmulatorError(
+                f"This run cannot be rehearsed: {obstacle}. On {program.target.name} a circuit "
+                f"takes {len(program.qubits)} qubits and {program.two_qubit_gates:,} two-qubit "
+                f"gates, and the real run would cost {dollars(price)}. Estimate, not measured: a "
+                f"shot is free of errors with probability {program.error_free_probability():.3g}."
+            )

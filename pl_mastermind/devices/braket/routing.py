@@ -1,0 +1,236 @@
+"""Chooses physical qubits and routes a circuit onto them, with Qiskit's transpiler.
+
+Sabre does not know error rates, and counts a swap as three gates even where it will merge with its
+neighbour. So many routings are drawn; the shortest are optimised, each is laid on its best qubits,
+and the one with the least error wins. Only two-qubit gates and measurements enter that choice,
+so circuits that differ in their angles, as the terms of a gradient do, meet the same noise.
+"""
+
+import functools
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import qiskit.transpiler
+import rustworkx
+from qiskit import QuantumCircuit, generate_preset_pass_manager
+from qiskit.circuit import Measure
+from qiskit.circuit.library import CZGate
+from qiskit.transpiler import CouplingMap, InstructionProperties, PassManager
+from qiskit.transpiler.passes import SabreLayout, VF2Layout
+
+from pl_mastermind.devices.braket.target import Target, coupler
+from pl_mastermind.errors import TooLargeError
+
+_QISKIT_NAMES = {"cz": "cz", "zz": "rzz", "iswap": "iswap"}
+
+# Calibration data give a fidelity of 0.5 to what is out of order.
+_BROKEN = 0.3
+# The search is bounded by counts, not by time, so that it gives the same result everywhere.
+_MOST_ROUTINGS = 192
+_GATES_ROUTED = 12_000
+_VF2_CALLS = 200_000
+
+
+class Routed(NamedTuple):
+    """A circuit of U gates, the target's two-qubit gate, barriers and measurements."""
+
+    circuit: QuantumCircuit
+    labels: dict[int, int]  # the physical qubit of each qubit that the circuit uses
+    loss: float  # about minus the logarithm of the probability of no error
+
+
+class _Region(NamedTuple):
+    """A connected part of the device."""
+
+    graph: CouplingMap
+    places: list[int]  # the index, among the working qubits, of each node
+
+
+class Router:
+    """Routes circuits for one target, and remembers what worked for each shape of circuit."""
+
+    def __init__(self, target: Target) -> None:
+        self._target = target
+        self._chosen: dict[Hashable, tuple[_Region, int]] = {}
+        self._placed: dict[Hashable, tuple[dict[int, int], float]] = {}
+        qubits = target.qubits
+        coupled = {label for pair in target.couplers for label in pair} or set(qubits)
+        self._labels = sorted(label for label in coupled if max(qubits[label]) < _BROKEN)
+        index = {label: i for i, label in enumerate(self._labels)}
+        # A two-qubit gate comes with about one one-qubit gate on each side.
+        self._errors = {
+            (index[low], index[high]): min(
+                0.99, error * 5 / 4 + (qubits[low].gate + qubits[high].gate) * 3 / 2
+            )
+            for (low, high), error in sorted(target.couplers.items())
+            if error < _BROKEN and low in index and high in index
+        }
+        self._optimizer = generate_preset_pass_manager(
+            optimization_level=3,
+            basis_gates=["u", _QISKIT_NAMES[target.two_qubit_gate]],
+            # Without this, swaps are dropped in favour of renaming qubits.
+            routing_method="none",
+            # Knowing which qubits are still |0⟩ would be knowledge from outside the oracle.
+            qubits_initially_zero=False,
+            seed_transpiler=0,
+        )
+
+    def optimize(self, circuit: QuantumCircuit) -> QuantumCircuit:
+        """The circuit in U gates and the two-qubit gate, shortened between its barriers."""
+        return self._optimizer.run(circuit)
+
+    def route(self, circuit: QuantumCircuit) -> Routed:
+        """The best routing found for a circuit that `optimize` gave."""
+        self._check_room(circuit, len(self._labels))
+        if len(self._errors) == math.comb(len(self._labels), 2) or not circuit.num_nonlocal_gates():
+            return self._place(circuit, range(circuit.num_qubits))
+        shape = (circuit.num_qubits, _skeleton(circuit))
+        if shape in self._chosen:
+            region, seed = self._chosen[shape]
+            return self._finish(_sabre(circuit, region.graph, seed), region)
+
+        self._check_room(circuit, len(self._regions[0].places))
+        regions = [region for region in self._regions if len(region.places) >= circuit.num_qubits]
+        gates = circuit.num_nonlocal_gates()
+        count = max(len(regions), min(_MOST_ROUTINGS, 4 * gates, _GATES_ROUTED // gates))
+        best: Routed | None = None
+        for region in regions:
+            drawn = {}
+            for seed in range(count // len(regions)):
+                candidate = _sabre(circuit, region.graph, seed)
+                drawn[_merged_length(candidate), seed] = candidate
+            for length, seed in sorted(drawn)[: 1 + len(drawn) // 12]:
+                routed = self._finish(drawn[length, seed], region)
+                if best is None or routed.loss < best.loss - 1e-12:
+                    best, self._chosen[shape] = routed, (region, seed)
+        assert best is not None
+        return best
+
+    def _finish(self, circuit: QuantumCircuit, region: _Region) -> Routed:
+        # A barrier must also hold back the gates on qubits that only lend passage.
+        widened = circuit.copy_empty_like()
+        for instruction in circuit.data:
+            if instruction.name == "barrier":
+                widened.barrier()
+            else:
+                widened.append(instruction, copy=False)
+        return self._place(self.optimize(widened), region.places)
+
+    def _check_room(self, circuit: QuantumCircuit, room: int) -> None:
+        if circuit.num_qubits > room:
+            raise TooLargeError(
+                f"The circuit needs {circuit.num_qubits} qubits, but only {room} of "
+                f"{self._target.name}'s qubits work and are connected. "
+                "Choose a smaller game or a larger target."
+            )
+
+    @functools.cached_property
+    def _regions(self) -> list[_Region]:
+        """The largest connected part of the device, with fewer and fewer of its worst couplers."""
+        regions = []
+        for share in (1.0, 0.85, 0.7):
+            graph = rustworkx.PyGraph()
+            graph.add_nodes_from(self._labels)
+            kept = sorted(self._errors, key=self._errors.__getitem__)
+            graph.add_edges_from_no_data(kept[: math.ceil(share * len(kept))])
+            parts: list[set[int]] = rustworkx.connected_components(graph)
+            largest = max(parts, key=len)
+            nodes = sorted(largest)
+            region = CouplingMap()
+            for i in range(len(nodes)):
+                region.add_physical_qubit(i)
+            for first, second in sorted(graph.edge_list()):
+                if first in largest:
+                    region.add_edge(nodes.index(first), nodes.index(second))
+            region.make_symmetric()
+            regions.append(_Region(region, nodes))
+        return regions
+
+    @functools.cached_property
+    def _error_map(self) -> qiskit.transpiler.Target:
+        """The device as VF2 should score it: couplers by their gates, qubits by their readout."""
+        device = qiskit.transpiler.Target(num_qubits=len(self._labels))
+        if self._errors:
+            device.add_instruction(
+                CZGate(),
+                {
+                    ends: InstructionProperties(error=error)
+                    for pair, error in self._errors.items()
+                    for ends in (pair, pair[::-1])
+                },
+            )
+        device.add_instruction(
+            Measure(),
+            {
+                (i,): InstructionProperties(error=self._target.qubits[label].readout)
+                for i, label in enumerate(self._labels)
+            },
+        )
+        return device
+
+    def _place(self, circuit: QuantumCircuit, places: Sequence[int]) -> Routed:
+        """Move the circuit from `places`, where it is known to fit, to the best qubits found."""
+        used = sorted({qubit for _, qubits in _operations(circuit) for qubit in qubits})
+        key = (tuple(used), _skeleton(circuit))
+        if key not in self._placed:
+            self._placed[key] = self._best_qubits(used, key[1], [places[i] for i in used])
+        return Routed(circuit, *self._placed[key])
+
+    def _best_qubits(
+        self, used: list[int], skeleton: tuple[tuple[int, ...], ...], places: list[int]
+    ) -> tuple[dict[int, int], float]:
+        steps = [[used.index(qubit) for qubit in qubits] for qubits in skeleton]
+        alike = len(set(self._errors.values())) <= 1 and len(set(self._target.qubits.values())) == 1
+        if not (alike and self._target.all_to_all):
+            bare = QuantumCircuit(len(used), 1)
+            for qubits in steps:
+                bare.append(*((CZGate(), qubits) if len(qubits) == 2 else (Measure(), qubits, [0])))
+            search = VF2Layout(target=self._error_map, seed=-1, call_limit=_VF2_CALLS, max_trials=0)
+            search(bare)
+            if layout := search.property_set["layout"]:
+                places = [layout[qubit] for qubit in bare.qubits]
+        errors = [
+            self._errors[coupler(places[qubits[0]], places[qubits[1]])]
+            if len(qubits) == 2
+            else self._target.qubits[self._labels[places[qubits[0]]]].readout
+            for qubits in steps
+        ]
+        # The small term prefers fewer gates where there is no noise to decide.
+        loss = 1e-9 * len(steps) - float(np.log1p(-np.array(errors)).sum())
+        return {qubit: self._labels[place] for qubit, place in zip(used, places, strict=True)}, loss
+
+
+def _operations(circuit: QuantumCircuit) -> Iterator[tuple[str, tuple[int, ...]]]:
+    """The name and the qubits of everything but barriers."""
+    index = {qubit: i for i, qubit in enumerate(circuit.qubits)}
+    for instruction in circuit.data:
+        if instruction.name != "barrier":
+            yield instruction.name, tuple(index[qubit] for qubit in instruction.qubits)
+
+
+def _skeleton(circuit: QuantumCircuit) -> tuple[tuple[int, ...], ...]:
+    """The qubits of the two-qubit gates and the measurements, in no particular order."""
+    return tuple(
+        sorted(tuple(sorted(qubits)) for name, qubits in _operations(circuit) if name != "u")
+    )
+
+
+def _sabre(circuit: QuantumCircuit, region: CouplingMap, seed: int) -> QuantumCircuit:
+    layout = SabreLayout(region, seed=seed, max_iterations=3, swap_trials=2, layout_trials=1)
+    return PassManager([layout]).run(circuit)
+
+
+def _merged_length(circuit: QuantumCircuit) -> int:
+    """About how many two-qubit gates will be left when swaps have merged with their neighbours."""
+    last: dict[int, list[int]] = {}  # for each qubit, the gates and swaps of its latest block
+    blocks = []
+    for name, qubits in _operations(circuit):
+        if len(qubits) == 2:
+            block = last.get(qubits[0])
+            if block is None or block is not last.get(qubits[1]):
+                block = last[qubits[0]] = last[qubits[1]] = [0, 0]
+                blocks.append(block)
+            block[name == "swap"] += 1
+    return sum((2 if gates == 1 else 3) if swaps else min(gates, 3) for gates, swaps in blocks)

@@ -1,0 +1,140 @@
+"""What the compiler, the emulator and the price list need to know about one Braket device."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pl_mastermind.errors import TooLargeError
+
+ONE_QUBIT_GATE_SETS = (("prx",), ("gpi", "gpi2"), ("rx", "rz"))
+TWO_QUBIT_GATES = ("cz", "zz", "iswap")
+
+# Capability documents give the price of a shot but not this one. It is an estimate.
+TASK_FEE_USD = 0.30
+MAX_PROGRAM_BYTES = 5_000_000
+MAX_QUBITS = 1000
+
+# A simulator is billed by the minute, and its running time is known only afterwards.
+_SHORTEST_BILLED_SECONDS = 3.0
+_SECONDS_PER_GATE_AND_AMPLITUDE = 1e-9
+
+_ARN = re.compile(r"arn:aws[a-z-]*:braket:[a-z0-9-]*:\d*:device/[\w-]+/[\w-]+/[\w.-]+")
+
+
+class QubitErrors(NamedTuple):
+    """One minus the fidelity of a qubit's gates and of its readout."""
+
+    gate: float
+    readout: float
+
+
+@dataclass(frozen=True)
+class Prices:
+    """In US dollars."""
+
+    task: float = 0.0
+    shot: float = 0.0
+    minute: float = 0.0
+
+    def of_task(self, shots: int, seconds: float) -> float:
+        """The price of one task that keeps a simulator busy for `seconds`."""
+        minutes = max(seconds, _SHORTEST_BILLED_SECONDS) / 60
+        return round(self.task + shots * self.shot + minutes * self.minute, 9)
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A device's gates, qubits, errors, limits and prices, wherever they were read from."""
+
+    name: str
+    arn: str | None
+    simulator: bool
+    gates: tuple[str, ...]
+    qubits: Mapping[int, QubitErrors]
+    couplers: Mapping[tuple[int, int], float]  # the lower label first
+    min_shots: int
+    max_shots: int
+    max_gates: int | None
+    prices: Prices
+    source: str
+    date: str
+
+    def __post_init__(self) -> None:
+        if self.arn is not None:
+            check_arn(self.arn)
+        if not (self.one_qubit_gates and self.two_qubit_gate):
+            sets = ", or ".join(" and ".join(gates) for gates in ONE_QUBIT_GATE_SETS)
+            raise ValueError(
+                f"the native gates are {list(self.gates)}, but the compiler needs {sets}, "
+                f"and one of {', '.join(TWO_QUBIT_GATES)}"
+            )
+        check_qubit_count(len(self.qubits))
+        for label, errors in self.qubits.items():
+            _check_error(errors.gate, f"the gate error of qubit {label}")
+            _check_error(errors.readout, f"the readout error of qubit {label}")
+        for (low, high), error in self.couplers.items():
+            if low == high or low not in self.qubits or high not in self.qubits:
+                raise ValueError(f"coupler {low}-{high} must join two of the listed qubits")
+            _check_error(error, f"the error of coupler {low}-{high}")
+        if not 1 <= self.min_shots <= self.max_shots:
+            raise ValueError(f"{self.min_shots} to {self.max_shots} is not a range of shots")
+        for unit, price in vars(self.prices).items():
+            if not (math.isfinite(price) and price >= 0):
+                raise ValueError(f"the price of a {unit} is {price}, but must be 0 or more")
+
+    @property
+    def one_qubit_gates(self) -> tuple[str, ...]:
+        return next((gates for gates in ONE_QUBIT_GATE_SETS if set(gates) <= set(self.gates)), ())
+
+    @property
+    def two_qubit_gate(self) -> str:
+        return next((gate for gate in TWO_QUBIT_GATES if gate in self.gates), "")
+
+    @property
+    def all_to_all(self) -> bool:
+        return len(self.couplers) == math.comb(len(self.qubits), 2)
+
+    def price(self, shots: int, qubits: int, gates: int) -> float:
+        """What one task of this size should cost."""
+        seconds = _SECONDS_PER_GATE_AND_AMPLITUDE * gates * 2.0**qubits if self.simulator else 0
+        return self.prices.of_task(shots, seconds)
+
+    def check_shots(self, shots: int) -> None:
+        if not self.min_shots <= shots <= self.max_shots:
+            kind = TooLargeError if shots > self.max_shots else ValueError
+            raise kind(
+                f"shots is {shots}, but {self.name} takes {self.min_shots} to {self.max_shots} "
+                "shots a circuit."
+            )
+
+    def check_width(self, wires: int) -> None:
+        if wires > len(self.qubits):
+            raise TooLargeError(
+                f"The circuit needs {wires} qubits, but {self.name} has {len(self.qubits)}. "
+                "Choose a smaller game or a larger target."
+            )
+
+
+def coupler(first: int, second: int) -> tuple[int, int]:
+    """The key of two qubits in `Target.couplers`."""
+    return min(first, second), max(first, second)
+
+
+def check_arn(arn: str) -> None:
+    if not _ARN.fullmatch(arn):
+        raise ValueError(
+            f"{arn!r} is not the ARN of a Braket device, which looks like "
+            "'arn:aws:braket:eu-north-1::device/qpu/iqm/Garnet'"
+        )
+
+
+def check_qubit_count(count: int) -> None:
+    if not 1 <= count <= MAX_QUBITS:
+        raise ValueError(f"it has {count} qubits, but 1 to {MAX_QUBITS} are allowed")
+
+
+def _check_error(error: float, what: str) -> None:
+    if not 0 <= error <= 1:
+        raise ValueError(f"{what} is {error}, but must be from 0 to 1")
