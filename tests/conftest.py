@@ -9,14 +9,27 @@ os.environ.update(
     AWS_SECRET_ACCESS_KEY="testing",
     AWS_DEFAULT_REGION="us-east-1",
     AWS_ENDPOINT_URL="http://127.0.0.1:9",
+    AWS_CONFIG_FILE=os.devnull,
+    AWS_SHARED_CREDENTIALS_FILE=os.devnull,
 )
-for name in ("BRAKET_ENDPOINT", "AWS_PROFILE", "AWS_SESSION_TOKEN"):
-    os.environ.pop(name, None)
+for name in list(os.environ):
+    if name.startswith(("AWS_ENDPOINT_URL_", "AWS_CONTAINER_", "AMZN_BRAKET_")) or name in (
+        "AWS_IGNORE_CONFIGURED_ENDPOINT_URLS",
+        "AWS_PROFILE",
+        "AWS_REGION",
+        "AWS_SESSION_TOKEN",
+        "AWS_WEB_IDENTITY_TOKEN_FILE",
+        "BRAKET_ENDPOINT",
+    ):
+        del os.environ[name]
+# A proxy on loopback would carry requests past the guard.
+os.environ.update(NO_PROXY="*", no_proxy="*")
 # The tests run one process a core.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("JAX_ENABLE_X64", "1")
 
 from hypothesis import settings  # noqa: E402
+from loopback_guard import loopback_only  # noqa: E402, F401
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")

@@ -1,5 +1,6 @@
 """Rehearses a program with the Braket SDK's emulator: its checks, its noise and its simulator."""
 
+import dataclasses
 import logging
 from collections.abc import Iterable, Iterator
 
@@ -48,7 +49,10 @@ def obstacle(program: Program) -> str | None:
 def validate(program: Program) -> None:
     """Run the SDK's checks of gates, qubits and couplers, which work at any width."""
     if not program.target.simulator:
-        _emulator(program).validate(program.circuit)
+        # They go gate by gate but take quadratic time, so each gate is shown once in each place.
+        distinct = {(gate.name, gate.qubits): gate for gate in program.gates}
+        sample = dataclasses.replace(program, segments=(tuple(distinct.values()),))
+        _emulator(program).validate(sample.circuit)
 
 
 def distribution(program: Program) -> np.ndarray:
@@ -56,17 +60,17 @@ def distribution(program: Program) -> np.ndarray:
 
     The SDK's own sampling takes no seed, so the caller draws the shots from this.
     """
+    validate(program)
     width = len(program.qubits)
     places = {qubit: place for place, qubit in enumerate(program.qubits)}
     if _work(program) > MAX_WORK / 32:
         _log.info("Emulating %d qubits; this can take some minutes.", width)
     if _is_noisy(program):
         # The measurements in this circuit are what the readout noise is attached to.
-        noisy = _emulator(program).transform(program.circuit)
+        noisy = _emulator(program).noise_model.apply(program.circuit)
         simulation = DensityMatrixSimulation(width, shots=0)
         simulation.evolve([_kraus(*channel) for channel in _fused(_channels(noisy, places))])
     else:
-        validate(program)
         simulation = StateVectorSimulation(width, shots=0, batch_size=1)
         simulation.evolve(
             [

@@ -8,7 +8,7 @@ import numpy as np
 from pl_mastermind.devices.braket import emulator
 from pl_mastermind.devices.braket.compiler import Compiler
 from pl_mastermind.devices.braket.program import Program
-from pl_mastermind.devices.braket.requests import Outcome, Request, Usage, dollars
+from pl_mastermind.devices.braket.requests import Outcome, Request, Usage, dollars, exceeds
 from pl_mastermind.devices.braket.target import Target
 from pl_mastermind.errors import TooLargeError
 
@@ -34,7 +34,7 @@ class Rehearsal:
     def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
         programs = [self.compile(request) for request in requests]
         price = most_price(programs, requests, most_circuits)
-        if self._max_cost is not None and price > self._max_cost:
+        if self._max_cost is not None and exceeds(price, self._max_cost):
             _log.warning(
                 "The real run could cost %s, so a cap of %s would refuse it.",
                 dollars(price),

@@ -35,6 +35,11 @@ class Runner(Protocol):
     def run(self, requests: Sequence[Request]) -> list[Outcome]: ...
 
 
+def exceeds(price: float, cap: float) -> bool:
+    """Compared as `dollars` prints them: in floats, 0.3 + 0.145 is less than 0.445."""
+    return round(price, 6) > round(cap, 6)
+
+
 def dollars(amount: float) -> str:
     """Cents, and as many more digits as it takes to tell a price from a cap just below it."""
     whole, fraction = f"{amount:.6f}".split(".")

@@ -44,7 +44,7 @@ class Routed(NamedTuple):
 class _Region(NamedTuple):
     """A connected part of the device."""
 
-    graph: CouplingMap
+    graph: qiskit.transpiler.Target
     places: list[int]  # the index, among the working qubits, of each node
 
 
@@ -145,7 +145,8 @@ class Router:
                 if first in largest:
                     region.add_edge(nodes.index(first), nodes.index(second))
             region.make_symmetric()
-            regions.append(_Region(region, nodes))
+            device = qiskit.transpiler.Target.from_configuration(["u", "cx"], coupling_map=region)
+            regions.append(_Region(device, nodes))
         return regions
 
     @functools.cached_property
@@ -217,7 +218,7 @@ def _skeleton(circuit: QuantumCircuit) -> tuple[tuple[int, ...], ...]:
     )
 
 
-def _sabre(circuit: QuantumCircuit, region: CouplingMap, seed: int) -> QuantumCircuit:
+def _sabre(circuit: QuantumCircuit, region: qiskit.transpiler.Target, seed: int) -> QuantumCircuit:
     layout = SabreLayout(region, seed=seed, max_iterations=3, swap_trials=2, layout_trials=1)
     return PassManager([layout]).run(circuit)
 

@@ -20,7 +20,7 @@ from pl_mastermind.devices.braket.lowering import lower
 from pl_mastermind.devices.braket.program import Program
 from pl_mastermind.devices.braket.record import Record, RecordFile, Task, now
 from pl_mastermind.devices.braket.rehearsal import most_price
-from pl_mastermind.devices.braket.requests import Outcome, Request, Usage, dollars
+from pl_mastermind.devices.braket.requests import Outcome, Request, Usage, dollars, exceeds
 from pl_mastermind.devices.braket.service import OFFLINE, RETIRED, Service
 from pl_mastermind.devices.braket.target import Target
 from pl_mastermind.devices.braket.tracking import Tracker, pointing_to
@@ -138,8 +138,8 @@ class Submission:
 
     def _check_cap(self, record: Record | None, price: float, subject: str) -> None:
         spent = record.cost_usd if record else 0.0
-        total = round(spent + price, 9)
-        if total > self._max_cost:
+        total = spent + price
+        if exceeds(total, self._max_cost):
             raise (RunError if spent else TooLargeError)(
                 f"{subject} {dollars(price)}"
                 + (f" on top of {dollars(spent)} so far" if spent else "")

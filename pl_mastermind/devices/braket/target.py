@@ -80,6 +80,8 @@ class Target:
             _check_error(error, f"the error of coupler {low}-{high}")
         if not 1 <= self.min_shots <= self.max_shots:
             raise ValueError(f"{self.min_shots} to {self.max_shots} is not a range of shots")
+        if self.max_gates is not None and self.max_gates < 1:
+            raise ValueError(f"max_gates is {self.max_gates}, but must be at least 1")
         for unit, price in vars(self.prices).items():
             if not (math.isfinite(price) and price >= 0):
                 raise ValueError(f"the price of a {unit} is {price}, but must be 0 or more")

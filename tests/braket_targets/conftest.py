@@ -1,0 +1,29 @@
+import functools
+
+import botocore.session
+import pytest
+from braket_stand_in import StandIn
+
+pytest.importorskip("qiskit", reason="Braket targets need the qpu extra")
+
+
+@pytest.fixture(scope="session")
+def _server():
+    server = StandIn()
+    yield server
+    server.close()
+
+
+_shared_loader = functools.cache(botocore.session.create_loader)
+
+
+@pytest.fixture
+def aws(_server, monkeypatch, tmp_path):
+    """The stand-in, as the only AWS there is, and an empty current directory."""
+    _server.reset()
+    monkeypatch.setenv("AWS_ENDPOINT_URL", _server.url)
+    monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")
+    # Otherwise each boto3 session reads the service models again, which is most of a test's time.
+    monkeypatch.setattr(botocore.session, "create_loader", _shared_loader)
+    monkeypatch.chdir(tmp_path)
+    return _server

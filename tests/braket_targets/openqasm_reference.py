@@ -1,0 +1,69 @@
+"""Reads and simulates the OpenQASM that we submit, sharing no code with the package or the SDK."""
+
+import math
+import re
+
+import numpy as np
+
+X, Y, Z = np.array([[0, 1], [1, 0]]), np.array([[0, -1j], [1j, 0]]), np.diag([1, -1])
+
+
+def _turn(generator, angle):
+    return math.cos(angle / 2) * np.eye(len(generator)) - 1j * math.sin(angle / 2) * generator
+
+
+def _prx(angle, axis):
+    return _turn(math.cos(axis) * X + math.sin(axis) * Y, angle)
+
+
+MATRICES = {
+    "prx": _prx,
+    "gpi": lambda axis: _prx(math.pi, axis),
+    "gpi2": lambda axis: _prx(math.pi / 2, axis),
+    "rx": lambda angle: _turn(X, angle),
+    "rz": lambda angle: _turn(Z, angle),
+    "cz": lambda: np.diag([1, 1, 1, -1]),
+    "zz": lambda angle: _turn(np.kron(Z, Z), angle),
+    "iswap": lambda: np.array([[1, 0, 0, 0], [0, 0, 1j, 0], [0, 1j, 0, 0], [0, 0, 0, 1]]),
+}
+
+
+def parse(source):
+    """The gates, as (name, qubits, angles), and the measured qubits."""
+    gates, measured = [], []
+    for line in source.splitlines():
+        if re.fullmatch(r"OPENQASM 3.0;|(qu)?bit\[\d+] \w;|#pragma braket verbatim|box{|}", line):
+            continue
+        name, angles, operands = re.fullmatch(
+            r"(?:b\[\d+] = )?(\w+)(?:\((.*)\))? (.*);", line
+        ).groups()
+        qubits = tuple(map(int, re.findall(r"\d+", operands)))
+        if name == "measure":
+            measured += qubits
+        else:
+            gates.append((name, qubits, tuple(map(float, angles.split(","))) if angles else ()))
+    return gates, measured
+
+
+def probabilities(gates, measured):
+    """Of each outcome without noise, the first of `measured` being the highest bit."""
+    labels = sorted({qubit for _, qubits, _ in gates for qubit in qubits})
+    state = np.zeros([2] * len(labels), dtype=complex)
+    state.flat[0] = 1
+    for name, qubits, angles in gates:
+        axes, size = [labels.index(qubit) for qubit in qubits], len(qubits)
+        gate = MATRICES[name](*angles).reshape([2] * 2 * size)
+        state = np.tensordot(gate, state, (range(size, 2 * size), axes))
+        state = np.moveaxis(state, range(size), axes)
+    kept = [labels.index(qubit) for qubit in measured]
+    return np.einsum(abs(state) ** 2, range(len(labels)), kept).ravel()
+
+
+def outside_angle_limits(gates):
+    """Rigetti's RX takes ±π/2 and ±π only, and IonQ's ZZ at most a quarter turn."""
+    return [
+        (name, angles)
+        for name, _, angles in gates
+        if (name == "rx" and abs(angles[0]) not in (math.pi / 2, math.pi))
+        or (name == "zz" and not 0 <= angles[0] <= math.pi / 2)
+    ]

@@ -1,0 +1,251 @@
+import dataclasses
+import functools
+import itertools
+import math
+
+import numpy as np
+import openqasm_reference as reference
+import pennylane as qp
+import pytest
+from braket.circuits import Circuit
+from braket.devices import LocalSimulator
+from braket.emulation.local_emulator import LocalEmulator
+from braket.ir.openqasm import Program
+from sample_devices import QPU_PROFILES, ladder_document, real_path
+from scipy.stats import unitary_group
+
+import pl_mastermind as mm
+from pl_mastermind.devices.braket import emulator
+from pl_mastermind.devices.braket.compiler import Compiler
+from pl_mastermind.devices.braket.documents import parse_document
+from pl_mastermind.devices.braket.lookup import find_target
+from pl_mastermind.devices.braket.native_gates import Rotation, to_native
+from pl_mastermind.devices.braket.program import Gate
+
+DOCUMENTS = [*QPU_PROFILES.values(), "rigetti_ankaa_3"]
+VENDORS = ["iqm-garnet", "ionq-forte-enterprise", "rigetti-cepheus"]
+
+
+@functools.cache
+def compiler(name):
+    return Compiler(find_target(real_path(name) if name in DOCUMENTS else name))
+
+
+@functools.cache
+def sdk_emulator(name):
+    return LocalEmulator.from_json(real_path(name).read_text())
+
+
+def search(name, secret, colors, template=mm.ParitySearch):
+    oracle = mm.BlackPegOracle(secret, colors)
+    return compiler(name).compile([template(oracle)], list(oracle.guess_wires))
+
+
+def index_of(secret, colors):
+    return int(secret, 2 ** max(1, math.ceil(math.log2(colors))))
+
+
+def noiseless(program):
+    gates, measured = reference.parse(program.source)
+    assert measured == sorted(program.measured)
+    return reference.probabilities(gates, program.measured)
+
+
+@pytest.mark.parametrize("name", [*QPU_PROFILES, *DOCUMENTS])
+def test_programs_are_valid_and_exact(name):
+    for secret, colors in [("10", 2), ("21", 4), ("4", 5)]:
+        program = search(name, secret, colors)
+        emulator.validate(program)
+        # On a whole circuit the SDK's check takes time quadratic in its gates.
+        if name in DOCUMENTS and len(program.gates) < 300:
+            sdk_emulator(name).validate(program.circuit)
+        assert not reference.outside_angle_limits(program.gates)
+        assert noiseless(program)[index_of(secret, colors)] == pytest.approx(1, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "gate", [Gate("cz", (1, 20)), Gate("rx", (1,), (0.5,))], ids=["no coupler", "not native"]
+)
+def test_validation_can_fail(gate):
+    program = search("iqm-garnet", "10", 2)
+    broken = dataclasses.replace(program, segments=(*program.segments, (gate,)))
+    with pytest.raises(Exception, match=r"not connected|not a native gate"):
+        emulator.validate(broken)
+
+
+@pytest.mark.parametrize(
+    ("secret", "colors", "least"), [("10", 2, 0.90), ("21", 4, 0.75), ("213", 4, 0.60)]
+)
+def test_garnet_finds_the_secret_often_enough(secret, colors, least):
+    program = search("iqm_garnet", secret, colors)
+    probability = emulator.distribution(program)[index_of(secret, colors)]
+    assert probability >= least
+    assert program.error_free_probability() <= probability < 0.99
+
+
+@pytest.mark.parametrize("name", ["iqm_garnet", "ionq_forte_enterprise_1", "rigetti_ankaa_3"])
+def test_fused_emulation_equals_the_sdk_emulator_on_the_whole_document(name):
+    program = search(name, "10", 2)
+    noisy = sdk_emulator(name).transform(program.circuit)
+    skipped = ("StartVerbatimBox", "EndVerbatimBox", "Measure")
+    circuit = Circuit([step for step in noisy.instructions if step.operator.name not in skipped])
+    circuit = Circuit().add_circuit(circuit, target=range(len(program.qubits)))
+    circuit.probability([program.qubits.index(qubit) for qubit in program.measured])
+    [expected] = LocalSimulator("braket_dm").run(circuit, shots=0).result().values
+    assert emulator.distribution(program) == pytest.approx(expected, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", [*VENDORS, "sv1"])
+def test_the_sdk_reads_the_submitted_text(name):
+    program = search(name, "10", 2)
+    result = LocalSimulator().run(Program(source=program.source), shots=20).result()
+    # The local simulator numbers the qubits afresh, in the order of their labels.
+    columns = [sorted(program.measured).index(qubit) for qubit in program.measured]
+    assert result.measurements[:, columns].tolist() == [[1, 0]] * 20
+
+
+@pytest.mark.parametrize("name", VENDORS)
+@pytest.mark.parametrize(
+    ("template", "colors", "secrets"),
+    [
+        (mm.ParitySearch, 4, ["00", "21", "33", "12"]),
+        (functools.partial(mm.AdaptiveSearch, 1.0), 2, ["00", "01", "10", "11"]),
+    ],
+)
+def test_no_gate_outside_a_query_depends_on_the_secret(name, template, colors, secrets):
+    programs = [search(name, secret, colors, template) for secret in secrets]
+    queries = mm.count_queries([template(mm.BlackPegOracle(secrets[0], colors))])
+    assert {len(program.segments) for program in programs} == {2 * queries + 1}
+    assert len({program.segments[0::2] for program in programs}) == 1
+    assert len({program.segments[1::2] for program in programs}) == len(secrets)
+
+
+@pytest.mark.parametrize(
+    "undo", [qp.adjoint, lambda oracle: qp.prod(qp.adjoint(oracle), qp.Identity(0))]
+)
+def test_a_query_does_not_cancel_against_its_inverse(undo):
+    oracle, ions = mm.BlackPegOracle("10", 2), compiler("ionq-forte-enterprise")
+    once = ions.compile([oracle], [0]).two_qubit_gates
+    assert ions.compile([oracle, undo(oracle)], [0]).two_qubit_gates == 2 * once > 0
+
+
+def test_other_gates_do_cancel_unless_a_barrier_parts_them():
+    ions, gate = compiler("ionq-forte-enterprise"), qp.CZ([0, 1])
+    assert ions.compile([gate, gate], [0]).two_qubit_gates == 0
+    assert ions.compile([gate, qp.Barrier([0, 1]), gate], [0]).two_qubit_gates == 2
+
+
+def test_the_cheaper_form_is_chosen_where_its_work_wire_fits(tmp_path):
+    oracle = mm.BlackPegOracle("21", 4)
+    profile = """
+        gates = ["prx", "cz"]
+        limits.max_shots = 10
+        prices = {{ task = 0, shot = 0 }}
+        all_to_all = {{ qubits = {}, gate_error = 0, readout_error = 0, coupler_error = 0.01 }}
+    """
+    programs = []
+    for qubits in (6, 7):
+        (tmp_path / "mine.toml").write_text(profile.format(qubits))
+        target = find_target(tmp_path / "mine.toml")
+        programs.append(Compiler(target).compile([mm.ParitySearch(oracle)], [0, 1, 2, 3]))
+        assert len(programs[-1].qubits) == qubits
+        assert noiseless(programs[-1])[0b1001] == pytest.approx(1)
+    assert programs[1].two_qubit_gates <= 22 < programs[0].two_qubit_gates
+
+
+def test_spare_work_wires_avoid_the_users_wires():
+    oracle = mm.BlackPegOracle("21", 4)
+    program = compiler("sv1").compile([qp.X(6), mm.ParitySearch(oracle)], [6, 0, 1, 2, 3])
+    assert noiseless(program)[0b11001] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("name", ["iqm-garnet", "ionq-forte-enterprise", "rigetti_ankaa_3", "sv1"])
+def test_arbitrary_gates_agree_with_default_qubit(name):
+    one, two, three = (unitary_group.rvs(2**n, random_state=n) for n in (1, 2, 3))
+    operations = [
+        *(qp.Rot(0.3 * i, 1 + i, 0.7, wire) for i, wire in enumerate(["a", 3, "b", 0])),
+        qp.QubitUnitary(two, [3, "a"]),
+        qp.SWAP(["a", 0]),
+        qp.MultiControlledX(["a", 0, 3, "b"], control_values=[1, 0, 1]),
+        qp.Barrier(),
+        qp.IsingZZ(-2.9, ["b", 3]),
+        qp.adjoint(qp.ctrl(qp.QubitUnitary(one, 0), ["b", "a"], control_values=[0, 1])),
+        qp.ctrl(qp.GlobalPhase(0.4), ["a", 3, 0]),
+        qp.QubitUnitary(three, ["b", 0, "a"]),
+        qp.adjoint(qp.QFT([0, 3, "b"])),
+        qp.SWAP(["b", 3]),
+    ]
+    measured = ["b", "idle", 0, "a"]
+    tape = qp.tape.QuantumScript(operations, [qp.probs(measured)])
+    [expected] = qp.execute([tape], qp.device("default.qubit"))
+    program = compiler(name).compile(operations, measured)
+    emulator.validate(program)
+    assert not reference.outside_angle_limits(program.gates)
+    assert noiseless(program) == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize("name", VENDORS)
+def test_native_gates_equal_the_rotation_at_every_special_angle(name):
+    target = compiler(name).target
+    angles = [0, math.pi / 2, math.pi, -math.pi / 2, 0.8, 1e-9]
+    for first, tilt, last in itertools.product(angles, repeat=3):
+        matrix = qp.Rot.compute_matrix(first, tilt, last) * np.exp(0.3j)
+        product = np.eye(2)
+        for gate in to_native([Rotation(1, matrix)], target, then_measured=False):
+            product = reference.MATRICES[gate.name](*gate.angles) @ product
+        assert abs(np.trace(product.conj().T @ matrix)) == pytest.approx(2, abs=1e-12)
+
+
+@pytest.mark.parametrize("angle", [-7, -math.pi, -2, -math.pi / 2, -0.3, 0.3, 2, 3.5, 5, 6.2])
+def test_zz_angles_are_folded_into_ionqs_range(angle):
+    target = compiler("ionq-forte-enterprise").target
+    gates = to_native([Gate("zz", (0, 1), (angle,))], target, then_measured=False)
+    product = np.eye(4)
+    for name, qubits, angles in gates:
+        matrix = reference.MATRICES[name](*angles)
+        product = qp.math.expand_matrix(matrix, qubits, [0, 1]) @ product
+    assert not reference.outside_angle_limits(gates)
+    assert abs(np.trace(product.conj().T @ qp.IsingZZ.compute_matrix(angle))) == pytest.approx(4)
+
+
+def test_bad_qubits_and_couplers_are_avoided():
+    document = ladder_document(first=1, rungs=4)
+    calibration = document["standardized"]
+    for pair, fidelity in {"1-2": 0.5, "3-4": 0.9, "7-8": 0.9999, "5-7": 0.9999}.items():
+        [entry] = calibration["twoQubitProperties"][pair]["twoQubitGateFidelity"]
+        calibration["twoQubitProperties"][pair] = {
+            "twoQubitGateFidelity": [entry | {"fidelity": fidelity}]
+        }
+    gate, readout = calibration["oneQubitProperties"]["8"]["oneQubitFidelity"]
+    calibration["oneQubitProperties"]["8"] = {
+        "oneQubitFidelity": [gate, readout | {"fidelity": 0.8}]
+    }
+    ladder = Compiler(parse_document(document, "ladder"))
+    assert ladder.compile([qp.H(0), qp.CNOT([0, 1])], [0, 1]).qubits == (5, 7)
+
+
+def test_the_terms_of_a_gradient_run_on_the_same_qubits():
+    programs = [
+        search("iqm-garnet", "10", 2, functools.partial(mm.AdaptiveSearch, phase))
+        for phase in (0.4, 1.3, 2.9)
+    ]
+    assert len({(program.qubits, program.measured) for program in programs}) == 1
+
+
+def test_circuits_past_a_limit_are_refused():
+    with pytest.raises(mm.TooLargeError, match=r"needs 28 qubits, but iqm-garnet has 20"):
+        search("iqm-garnet", "30521430", 6)
+    with pytest.raises(
+        mm.TooLargeError, match=r"gates, but ionq-forte-enterprise takes at most 2,000"
+    ):
+        search("ionq-forte-enterprise", "30521430", 6, functools.partial(mm.AdaptiveSearch, 1.0))
+    with pytest.raises(mm.TooLargeError, match=r"only \d+ of rigetti-cepheus's qubits work"):
+        compiler("rigetti-cepheus").compile([qp.CZ([0, 1])], list(range(107)))
+
+
+@pytest.mark.parametrize(
+    "operation", [qp.DepolarizingChannel(0.1, 0), qp.Projector([0], 0), qp.RX(math.nan, 0)]
+)
+def test_what_is_no_gate_is_refused(operation):
+    with pytest.raises(ValueError, match="cannot run on a Braket target"):
+        compiler("sv1").compile([operation], [0])

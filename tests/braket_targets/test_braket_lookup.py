@@ -1,0 +1,136 @@
+import json
+import re
+
+import pytest
+from sample_devices import (
+    GARNET,
+    QPU_PROFILES,
+    ion_document,
+    ladder_document,
+    real_path,
+)
+
+import pl_mastermind as mm
+from pl_mastermind.devices.braket.lookup import find_target, live_target, names_target
+from pl_mastermind.devices.braket.profiles import shipped_profiles
+
+PROFILE = shipped_profiles()["iqm-garnet"].read_text()
+ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+
+
+def test_five_profiles_are_shipped_with_source_and_date():
+    assert sorted(shipped_profiles()) == sorted([*QPU_PROFILES, "sv1"])
+    for name in shipped_profiles():
+        target = find_target(name)
+        assert find_target(target.arn).name == name
+        assert target.source
+        assert re.fullmatch(r"20\d\d-\d\d-\d\d", target.date)
+
+
+@pytest.mark.parametrize(("name", "file"), [*QPU_PROFILES.items(), ("sv1", "sv1")])
+def test_profiles_agree_with_aws_documents(name, file):
+    profile, document = find_target(name), find_target(real_path(file))
+    assert (profile.prices, profile.date) == (document.prices, document.date)
+    assert (profile.min_shots, profile.max_gates) == (document.min_shots, document.max_gates)
+    assert set(profile.gates) <= set(document.gates)
+    assert profile.couplers == pytest.approx(document.couplers, abs=1e-6)
+    assert profile.qubits.keys() == document.qubits.keys()
+    for label, errors in profile.qubits.items():
+        assert errors == pytest.approx(document.qubits[label], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "price"),
+    [
+        ("iqm-garnet", 0.30 + 1.45),
+        ("iqm-emerald", 0.30 + 1.60),
+        ("ionq-forte-enterprise", 0.30 + 80),
+        ("rigetti-cepheus", 0.30 + 0.425),
+        ("sv1", 0.075 * 3 / 60),
+    ],
+)
+def test_the_price_of_a_thousand_shots(name, price):
+    assert find_target(name).price(1000, qubits=7, gates=100) == pytest.approx(price)
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_files_open_as_people_save_them(tmp_path, encoding, newline):
+    reply = {"deviceArn": GARNET, "deviceCapabilities": json.dumps(ladder_document())}
+    for name, text, qubits, arn in [
+        ("copy.toml", PROFILE, 20, GARNET),
+        ("document.json", json.dumps(ladder_document(), indent=2), 10, None),
+        ("reply [1].txt", json.dumps(reply, indent=4), 10, GARNET),
+    ]:
+        (tmp_path / name).write_bytes(text.replace("\n", newline).encode(encoding))
+        target = find_target(str(tmp_path / name))
+        assert (len(target.qubits), target.arn, target.prices.shot) == (qubits, arn, 0.00145)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("shot = 0.00145", "shots = 0.00145", "prices.shot is missing"),
+        ("shot = 0.00145", "shot = -1", "price of a shot is -1.0"),
+        ("shot = 0.00145", "shot = nan", "price of a shot is nan"),
+        ("shot = 0.00145", 'shot = "0,00145"', "prices.shot is '0,00145', but must be a number"),
+        ("min_shots = 1", "max_gate = 1", "limits.max_gate is not a key"),
+        ("min_shots = 1", "min_shots = 30000", "not a range of shots"),
+        ("min_shots = 1", "max_gates = 0", "max_gates is 0"),
+        ('"cz"]', '"xx"]', "native gates are"),
+        ("\n1-2 =", "\n1-99 =", "coupler 1-99 must join two of the listed qubits"),
+        ("\n1-2 =", "\n2-1 = 0.1\n1-2 =", "given once"),
+        ("readout_error = 0.01195", "readout_error = 1.2", "readout error of qubit 1 is 1.2"),
+        ("device/qpu/iqm/Garnet", "Garnet", "is not the ARN of a Braket device"),
+        ("[limits]", "[limits", r"not valid TOML \(.*line 9"),
+    ],
+)
+def test_a_mistake_in_a_profile_is_named(tmp_path, old, new, message):
+    assert old in PROFILE
+    (tmp_path / "mine.toml").write_text(PROFILE.replace(old, new))
+    with pytest.raises(ValueError, match=f"mine.toml as a Braket target: .*{message}"):
+        find_target(tmp_path / "mine.toml")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "it is empty"),
+        (b'{"service": ', "not valid JSON"),
+        (b"[1]", "a JSON list"),
+        (b'{"devices": []}', "'service' is missing"),
+        (b'{\n"caf\xe9": 1}', "line 2 is not utf-8"),
+        (json.dumps(ion_document() | {"paradigm": []}).encode(), "wrong type"),
+        (json.dumps(ion_document()).replace(": 12,", ": 1000000000,").encode(), "1 to 1000"),
+    ],
+)
+def test_a_bad_document_is_named(tmp_path, content, message):
+    (tmp_path / "bad.json").write_bytes(content)
+    with pytest.raises(ValueError, match=message):
+        find_target(tmp_path / "bad.json")
+
+
+def test_unknown_names_files_and_arns(aws):
+    with pytest.raises(ValueError, match="Did you mean 'iqm-garnet'"):
+        find_target("iqm-garnett")
+    with pytest.raises(ValueError, match=r"missing\.toml.*No such file"):
+        find_target("missing.toml")
+    with pytest.raises(ValueError, match="is not the ARN of a Braket device"):
+        find_target("arn:aws:s3:::bucket")
+    with pytest.raises(mm.RunError, match="Braket does not know this ARN"):
+        find_target(GARNET + "2")
+    assert not any(map(names_target, ["lightning.qubit", "auto", "x" * 5000, None]))
+
+
+def test_only_an_arn_without_a_profile_is_looked_up(aws):
+    aws.documents[GARNET + "2"] = ladder_document()
+    assert len(find_target(GARNET).qubits) == 20
+    assert not aws.calls
+    assert len(find_target(GARNET + "2").qubits) == 10
+
+
+def test_live_properties_keep_the_quotas_that_documents_leave_out():
+    document = ladder_document(price=0.002)
+    document["service"]["shotsRange"] = [5, 200_000]
+    live = live_target({"deviceCapabilities": json.dumps(document)}, find_target("iqm-emerald"))
+    assert (live.min_shots, live.max_shots, live.prices.shot) == (5, 20_000, 0.002)
