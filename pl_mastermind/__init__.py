@@ -5,7 +5,7 @@ seconds and `score`, `long_parameters` and the command's `--help` do not need it
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 __version__ = "0.1.0"
 
@@ -17,6 +17,7 @@ _HOMES = {
     "parse_code": "notation",
     "Pegs": "game",
     "score": "game",
+    "random_secret": "game",
     "LongParameters": "phases",
     "long_parameters": "phases",
     "weighted_color_sets": "color_sets",
@@ -40,6 +41,24 @@ _HOMES = {
     "TwoColorOracle": "templates.restricted_oracle",
     "UniformColors": "templates.uniform",
     "count_queries": "templates.queries",
+    "MastermindQubit": "devices.structured.device",
+    "STRATEGIES": "strategies",
+    "Guess": "strategies.base",
+    "Solution": "solving",
+    "solve": "solving",
+    "Comparison": "studies.comparison",
+    "compare": "studies.comparison",
+    "draw": "studies.drawing",
+    "Fit": "studies.fit",
+    "Step": "studies.fit",
+    "learn_phase": "studies.learning",
+    "SweepRow": "studies.sweep_file",
+    "read_sweep": "studies.sweep_file",
+    "sweep": "studies.sweeping",
+    "plot_convergence": "studies.plots",
+    "plot_landscape": "studies.plots",
+    "plot_phases": "studies.plots",
+    "plot_queries": "studies.plots",
 }
 
 __all__ = sorted(_HOMES)

@@ -1,9 +1,11 @@
 """The rules of Mastermind, and how its colours are written on qubits."""
 
+import random
 from collections import Counter
 from typing import NamedTuple
 
-from pl_mastermind.notation import CodeLike, parse_code
+from pl_mastermind.limits import color_count, position_count, seed_value
+from pl_mastermind.notation import Code, CodeLike, parse_code
 
 
 class Pegs(NamedTuple):
@@ -26,6 +28,12 @@ def score(secret: CodeLike, guess: CodeLike) -> Pegs:
         raise ValueError(f"the guess has {len(asked)} pegs, but the secret has {len(hidden)}")
     black = sum(a == b for a, b in zip(hidden, asked, strict=True))
     return Pegs(black, (Counter(hidden) & Counter(asked)).total() - black)
+
+
+def random_secret(positions: int, colors: int, seed: int | None = None) -> Code:
+    """A secret drawn uniformly. A seed gives the same one in every version of Python."""
+    draw, count = random.Random(seed_value(seed)).random, color_count(colors)
+    return tuple(int(draw() * count) for _ in range(position_count(positions)))
 
 
 def register_size(values: int) -> int:

@@ -1,6 +1,9 @@
-"""The sizes that this package accepts, and the checks of whole-number arguments."""
+"""The sizes that this package accepts, and the checks of plain arguments."""
 
-from numbers import Integral
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
 from typing import Any
 
 from pl_mastermind.errors import TooLargeError
@@ -24,6 +27,29 @@ def whole_number(name: str, value: Any, least: int, most: int | None = None) -> 
     if most is not None and number > most:
         raise TooLargeError(f"{name} can be at most {most:,}, not {number:,}")
     return number
+
+
+def real_number(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> float:
+    """Return `value` as a finite float, or raise an error that names the argument."""
+    if getattr(value, "shape", None) == ():
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not (math.isfinite(value) and least <= float(value) <= most):
+        allowed = "finite" if math.isinf(most) else f"from {least:g} to {most:g}"
+        raise ValueError(f"{name} must be {allowed}, not {value}")
+    return float(value)
+
+
+def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
+    """Return the choice that `value` spells, in any letter case and with _ for -."""
+    allowed = list(choices)
+    word = value.strip().lower().replace("_", "-") if isinstance(value, str) else None
+    if word not in allowed:
+        near = difflib.get_close_matches(word or "", allowed, n=1)
+        hint = f" Did you mean {near[0]!r}?" if near else ""
+        raise ValueError(f"unknown {name} {value!r}.{hint} Choose from: {', '.join(allowed)}")
+    return str(word)
 
 
 def color_count(colors: Any) -> int:

@@ -14,7 +14,7 @@ from pennylane.operation import Operation, Operator
 from pennylane.ops.functions import bind_new_parameters
 from pennylane.wires import Wires
 
-Labels = tuple[Hashable, ...]
+Labels = tuple[Any, ...]
 Steps = Iterator[Operator]
 
 
@@ -122,7 +122,7 @@ class Template(Operation):
             labels[3:] = ["...", repr(self.wires[-1])]
         return f"{self.name}({''.join(f'{p!r}, ' for p in self.data)}wires=[{', '.join(labels)}])"
 
-    def _flatten(self) -> tuple[tuple[Any, ...], Hashable]:
+    def _flatten(self) -> tuple[tuple[Any, ...], tuple[Blueprint, Wires]]:
         return self.data, (self.blueprint, self.wires)
 
     @classmethod

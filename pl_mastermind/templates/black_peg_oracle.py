@@ -4,7 +4,7 @@ from typing import Any
 
 from pl_mastermind.notation import CodeLike
 from pl_mastermind.templates.base import Steps
-from pl_mastermind.templates.codemaker import Codemaker, Method, Secret
+from pl_mastermind.templates.codemaker import Codemaker, Secret
 from pl_mastermind.templates.fourier_counter import FourierCounter, match_wires
 from pl_mastermind.templates.logic import add, holds
 
@@ -45,14 +45,14 @@ class BlackPegOracle(Codemaker):
         counter_wires: Any = None,
         work_wires: Any = None,
         modulus: int | None = None,
-        method: Method = "ripple",
+        method: str = "ripple",
         one_based: bool = False,
     ) -> None:
         wires = (guess_wires, counter_wires, (), work_wires)
         super().__init__(secret, colors, wires, modulus, method, one_based)
 
     @staticmethod
-    def _work_size(positions: int, width: int, method: Method) -> int:
+    def _work_size(positions: int, width: int, method: str) -> int:
         return match_wires(width) if method == "fourier" else 0
 
     def _ripple(self, secret: Secret) -> Steps:

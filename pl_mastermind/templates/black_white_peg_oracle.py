@@ -8,7 +8,7 @@ from pennylane.operation import Operator
 from pl_mastermind.game import register_size
 from pl_mastermind.notation import CodeLike
 from pl_mastermind.templates.base import Steps, inverse
-from pl_mastermind.templates.codemaker import Codemaker, Method, Secret
+from pl_mastermind.templates.codemaker import Codemaker, Secret
 from pl_mastermind.templates.conjunction import conjunction, conjunction_wires
 from pl_mastermind.templates.fourier_counter import FourierCounter, match_wires
 from pl_mastermind.templates.logic import add, holds
@@ -53,14 +53,14 @@ class BlackWhitePegOracle(Codemaker):
         white_wires: Any = None,
         work_wires: Any = None,
         modulus: int | None = None,
-        method: Method = "ripple",
+        method: str = "ripple",
         one_based: bool = False,
     ) -> None:
         wires = (guess_wires, counter_wires, white_wires, work_wires)
         super().__init__(secret, colors, wires, modulus, method, one_based)
 
     @staticmethod
-    def _work_size(positions: int, width: int, method: Method) -> int:
+    def _work_size(positions: int, width: int, method: str) -> int:
         tally = register_size(positions + 1)
         if method == "ripple":
             return tally

@@ -1,18 +1,16 @@
 """What the black-peg and the black-white-peg oracle share: a secret, and a way to build gates."""
 
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import pennylane as qp
 
 from pl_mastermind.game import register_size
-from pl_mastermind.limits import color_count
+from pl_mastermind.limits import color_count, one_of
 from pl_mastermind.notation import CodeLike, parse_code
 from pl_mastermind.templates.base import Steps
 from pl_mastermind.templates.fourier_counter import suits_fourier
 from pl_mastermind.templates.oracle import Oracle, counter_layout
 from pl_mastermind.templates.registers import Register, lay_out
-
-Method = Literal["ripple", "fourier"]
 
 
 class Secret(tuple[int, ...]):
@@ -33,13 +31,12 @@ class Codemaker(Oracle):
         colors: int,
         wires: tuple[Any, Any, Any, Any],
         modulus: int | None,
-        method: Method,
+        method: str,
         one_based: bool,
     ) -> None:
         colors = color_count(colors)
         code = Secret(parse_code(secret, colors, one_based=one_based))
-        if method not in ("ripple", "fourier"):
-            raise ValueError(f"method must be 'ripple' or 'fourier', not {method!r}")
+        method = one_of("method", method, ("ripple", "fourier"))
         guess_wires, counter_wires, white_wires, work_wires = wires
         modulus, counter = counter_layout(len(code), modulus, counter_wires)
         width = register_size(colors)
@@ -54,11 +51,11 @@ class Codemaker(Oracle):
         )
 
     @property
-    def method(self) -> Method:
+    def method(self) -> str:
         """How the gates are built: ``"ripple"`` or ``"fourier"``."""
         return self.hyperparameters["method"]
 
-    def with_method(self, method: Method, work_wires: Any = None) -> Self:
+    def with_method(self, method: str, work_wires: Any = None) -> Self:
         """The same oracle built by another method, on the same guess and counter wires.
 
         Args:
@@ -79,7 +76,7 @@ class Codemaker(Oracle):
         return self._ripple(self.hyperparameters["secret"])
 
     @staticmethod
-    def _work_size(positions: int, width: int, method: Method) -> int:
+    def _work_size(positions: int, width: int, method: str) -> int:
         """The work wires needed. They are public, so they cannot depend on the secret."""
         raise NotImplementedError
 

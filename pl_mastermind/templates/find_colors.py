@@ -17,6 +17,7 @@ from pl_mastermind.templates.oracle import (
     kickback_state,
     require_full_count,
     require_multiple,
+    require_white,
     take_oracle,
 )
 from pl_mastermind.templates.restricted_oracle import checked_colors
@@ -24,8 +25,7 @@ from pl_mastermind.templates.restricted_oracle import checked_colors
 
 def require_white_parity(oracle: Any) -> None:
     """Refuse an oracle that `FindColors` cannot use."""
-    if not oracle.white_wires:
-        raise ValueError("white pegs are needed, but this oracle gives only black ones")
+    require_white(oracle)
     require_full_count(oracle)
     require_multiple(oracle, 2)
 

@@ -170,6 +170,15 @@ def require_full_count(oracle: Any) -> None:
         )
 
 
+def require_white(oracle: Oracle) -> None:
+    """Refuse an oracle that gives no white pegs."""
+    if not oracle.white_wires:
+        raise ValueError(
+            "white pegs are needed, and this oracle gives only black ones (use "
+            "BlackWhitePegOracle, or --pegs black-white)"
+        )
+
+
 def require_multiple(oracle: Any, order: int) -> None:
     """Refuse an oracle whose counter cannot kick back the phase 2π/`order`."""
     if oracle.modulus % order:

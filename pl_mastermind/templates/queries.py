@@ -33,6 +33,13 @@ def expand_to_queries(operations: Iterable[Operator]) -> Steps:
         yield from [op] if steps is None else expand_to_queries(steps)
 
 
+def expand_to_gates(operations: Iterable[Operator]) -> Steps:
+    """Open our templates, oracles too, until only PennyLane's own operators are left."""
+    for op in operations:
+        steps = open_template(op)
+        yield from [op] if steps is None else expand_to_gates(steps)
+
+
 def count_queries(circuit: Any) -> int:
     """Count the oracle calls in a tape or a list of operators, by opening what they contain.
 

@@ -1,0 +1,54 @@
+"""The command line: parsing and printing, nothing else.
+
+Commands import the library inside their bodies, so that `--help` does not wait for PennyLane.
+"""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from pl_mastermind import __version__
+from pl_mastermind.cli import compare, draw, learn, solve, sweep
+from pl_mastermind.cli.output import reporting_errors
+
+app = typer.Typer(
+    name="pl-mastermind",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+# So that "-1,2" reaches the parser of secrets, which can say what is wrong with it.
+_TAKES_SECRET = {"ignore_unknown_options": True}
+for command in (solve.solve, compare.compare, draw.draw, learn.learn):
+    app.command(context_settings=_TAKES_SECRET)(reporting_errors(command))
+for other in (sweep.sweep,):
+    app.command()(reporting_errors(other))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"pl-mastermind {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Break Mastermind codes with exact quantum algorithms. Try: pl-mastermind solve 3052"""
+
+
+def main() -> None:
+    """The entry point of `pl-mastermind`."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A user's own text may hold letters that this terminal lacks.
+            stream.reconfigure(errors="backslashreplace")
+    app()

@@ -1,0 +1,86 @@
+"""`pl-mastermind compare`."""
+
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.table import Table
+
+from pl_mastermind.cli import options, output
+
+if TYPE_CHECKING:
+    from pl_mastermind.studies.comparison import Comparison
+
+_HEADINGS = ("Queries", "Floor", "Probability", "Circuits", "Wires", "2q gates", "Depth")
+
+
+def compare(
+    secret: options.Secret = None,
+    colors: options.Colors = 6,
+    one_based: options.OneBased = False,
+    random: options.Random = False,
+    positions: options.Positions = None,
+    method: options.Method = "fourier",
+    modulus: options.Modulus = None,
+    device: options.Device = "auto",
+    shots: options.Shots = None,
+    seed: options.Seed = None,
+    json: options.Json = False,
+) -> None:
+    """Play every strategy that applies, and list what each costs."""
+    code = options.read_secret(secret, colors, one_based, random, positions, seed)
+
+    from pl_mastermind.studies import comparison
+
+    rows = comparison.compare(
+        code, colors, method=method, modulus=modulus, device=device, shots=shots, seed=seed
+    )
+    if json:
+        output.print_json({"positions": len(code), "colors": colors, "strategies": rows})
+    else:
+        _print_table(rows)
+    if wrong := [row.strategy for row in rows if row.solved is False]:
+        output.fail(f"{', '.join(wrong)} did not find the secret", output.FAILED)
+
+
+def _print_table(rows: list["Comparison"]) -> None:
+    out = output.console()
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column("Strategy")
+    for heading in _HEADINGS:
+        table.add_column(heading, justify="right")
+    for row in rows:
+        table.add_row(row.strategy, *_cells(row))
+
+    # A figure that is cut short or folded could be misread, so a narrow terminal gets a list.
+    if out.measure(table, options=out.options.update_width(1000)).maximum <= out.width:
+        out.print(table)
+    else:
+        for row in rows:
+            output.print_facts(
+                [("Strategy", row.strategy), *zip(_HEADINGS, _cells(row), strict=True)]
+            )
+            out.print()
+    out.print("Floor: the fewest worst-case queries of any exact strategy of that kind.")
+    for row in rows:
+        if row.note:
+            out.print(f"{row.strategy}: {row.note}")
+
+
+def _cells(row: "Comparison") -> list[str]:
+    def count(value: int | None, mark: str = "") -> str:
+        return "-" if value is None else f"{mark}{value:,}"
+
+    rough = "~" if row.estimated else ""
+    return [
+        count(row.queries, "<=" if row.estimated else ""),
+        count(row.floor),
+        "WRONG"
+        if row.solved is False
+        else "not run"
+        if row.probability is None
+        else f"{row.probability:.6g}",
+        count(row.circuits, "<=" if row.estimated else ""),
+        count(row.wires),
+        count(row.two_qubit_gates, rough),
+        count(row.depth, rough or ("<=" if row.depth_is_bound else "")),
+    ]

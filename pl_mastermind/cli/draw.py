@@ -1,0 +1,63 @@
+"""`pl-mastermind draw`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pl_mastermind.cli import options, output
+from pl_mastermind.limits import one_of
+
+_FORMATS = {"": "text", ".txt": "text", ".qasm": "qasm"}
+_ASCII = str.maketrans("─│╭╰├┤╮╯●○†ϕ", "-|,`||,'*o+p")
+
+
+def draw(
+    secret: options.Secret = None,
+    colors: options.Colors = 6,
+    one_based: options.OneBased = False,
+    random: options.Random = False,
+    positions: options.Positions = None,
+    pegs: options.Pegs = None,
+    method: options.Method = "ripple",
+    modulus: options.Modulus = None,
+    strategy: options.Strategy = "auto",
+    seed: options.Seed = None,
+    form: Annotated[
+        str | None,
+        typer.Option("--format", help="text, image or qasm. By default, what --output ends in."),
+    ] = None,
+    level: Annotated[
+        str, typer.Option(help="How far to open the templates: steps, queries or gates.")
+    ] = "steps",
+    circuit: Annotated[int, typer.Option(help="Which of the strategy's circuits, from 1.")] = 1,
+    path: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A .txt, .qasm, .png, .svg or .pdf file.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
+) -> None:
+    """Show a strategy's circuit as text, as an image or as OpenQASM 3."""
+    code = options.read_secret(secret, colors, one_based, random, positions, seed)
+    if form is None:
+        form = _FORMATS.get(path.suffix.lower() if path else "", "image")
+    form = one_of("format", form, ("text", "image", "qasm"))
+    if path is not None and path.exists() and not overwrite:
+        raise ValueError(f"{path} exists. Give another name, or --overwrite")
+    if form == "image" and path is None:
+        raise ValueError("an image needs a file: add --output circuit.png")
+    oracle = options.build_oracle(code, colors, strategy, pegs, method, modulus)
+
+    from pl_mastermind.studies import drawing, pictures
+
+    if form == "image" and path is not None:
+        pictures.check_picture_path(path)
+    out = output.console()
+    drawn = drawing.draw(
+        oracle, strategy, format=form, level=level, circuit=circuit, width=out.width
+    )
+    if path is None:
+        print(drawn.translate(_ASCII) if out.options.ascii_only else drawn)
+    elif form == "image":
+        drawn.savefig(path, dpi=min(100, 12_000 / max(drawn.get_size_inches())))
+    else:
+        path.write_text(drawn + "\n", encoding="utf-8")

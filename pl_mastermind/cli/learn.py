@@ -1,0 +1,123 @@
+"""`pl-mastermind learn`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pl_mastermind.cli import options, output
+
+if TYPE_CHECKING:
+    from pl_mastermind.studies.fit import Fit
+
+_TRAINING, _FAULTS = "Training", "A simulated fault of the phase gates"
+
+
+def learn(
+    secret: options.Secret = None,
+    colors: options.Colors = 6,
+    one_based: options.OneBased = False,
+    random: options.Random = False,
+    positions: options.Positions = None,
+    method: options.Method = "ripple",
+    modulus: options.Modulus = None,
+    device: options.Device = "auto",
+    shots: options.Shots = None,
+    seed: options.Seed = None,
+    depolarizing: options.Depolarizing = 0.0,
+    start: options.Start = 1.0,
+    steps: options.Steps = None,
+    optimizer: options.Optimizer = "auto",
+    stepsize: options.Stepsize = None,
+    cost: options.Cost = "black-pegs",
+    iterations: Annotated[
+        int | None,
+        typer.Option(help="By default the least that can be exact.", rich_help_panel=_TRAINING),
+    ] = None,
+    model: Annotated[
+        str,
+        typer.Option(
+            help="shared (one phase), separate (two an iteration) or parity.",
+            rich_help_panel=_TRAINING,
+        ),
+    ] = "shared",
+    over_rotation: Annotated[
+        float, typer.Option(help="0.1 makes each phase 10% too large.", rich_help_panel=_FAULTS)
+    ] = 0.0,
+    offset: Annotated[
+        float, typer.Option(help="Radians added to each phase.", rich_help_panel=_FAULTS)
+    ] = 0.0,
+    plot: Annotated[
+        Path | None, typer.Option(help="Save the landscape and the convergence as a picture.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Learn the search's phase from gradients, and compare it with Long's."""
+    code = options.read_secret(secret, colors, one_based, random, positions, seed)
+    oracle = options.build_oracle(code, colors, "auto", None, method, modulus)
+
+    from pl_mastermind.studies import pictures, plots
+    from pl_mastermind.studies.learning import learn_phase
+
+    if plot is not None:
+        pictures.check_picture_path(plot)
+    with output.progress_bar() as bar:
+        task = bar.add_task("Gradients", total=steps)
+        fit = learn_phase(
+            oracle,
+            device,
+            shots,
+            seed,
+            start=start,
+            iterations=iterations,
+            steps=steps,
+            optimizer=optimizer,
+            stepsize=stepsize,
+            cost=cost,
+            model=model,
+            over_rotation=over_rotation,
+            offset=offset,
+            depolarizing=depolarizing,
+            callback=lambda _: bar.advance(task),
+        )
+    report(fit, json)
+    if plot is not None:
+        plots.training_figure(fit).savefig(plot)
+    if not fit.converged:
+        raise typer.Exit(output.FAILED)
+
+
+def report(fit: "Fit", json: bool) -> None:
+    """Print a fit, and its notes to standard error."""
+    if json:
+        output.print_json(fit)
+    else:
+        output.print_facts(_facts(fit))
+    for note in fit.notes:
+        output.say(note, "note")
+
+
+def _facts(fit: "Fit") -> list[tuple[str, object]]:
+    digits = 4 if fit.shots else 10 if fit.phase is not None else 6
+
+    def number(value: float | None, error: float | None = None) -> str | None:
+        if value is None:
+            return None
+        return f"{value:.{digits}f}" + ("" if error is None else f" +/- {error:.{digits}f}")
+
+    def listed(phases: tuple[float, ...] | None) -> str:
+        return "none exists" if phases is None else ", ".join(f"{p:.{digits}f}" for p in phases)
+
+    analytic = "Exact" if fit.model == "parity" else "Long's"
+    return [
+        ("Learned phase", number(fit.phase, fit.standard_error) or listed(fit.phases)),
+        (f"{analytic} phase", listed(fit.analytic_phases)),
+        ("Difference", None if fit.difference is None else f"{fit.difference:+.{digits}f}"),
+        ("P(secret), learned", number(fit.probability, fit.probability_error)),
+        (f"P(secret), {analytic}", number(fit.analytic_probability)),
+        ("P(secret), pi", number(fit.grover_probability)),
+        ("Converged", f"{'yes' if fit.converged else 'no'}, after {len(fit.history)} gradients"),
+        ("Circuits", f"{fit.circuits:,}, with {fit.queries:,} queries"),
+        ("Shots", f"{fit.total_shots:,}" if fit.shots else None),
+        ("Device", fit.device),
+    ]

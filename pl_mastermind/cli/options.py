@@ -1,0 +1,139 @@
+"""The arguments that several commands share, and the game that they describe."""
+
+import re
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pl_mastermind.game import random_secret
+from pl_mastermind.limits import one_of
+from pl_mastermind.notation import Code, parse_code
+
+if TYPE_CHECKING:
+    from pl_mastermind.templates.oracle import Oracle
+
+_GAME, _ORACLE, _RUN = "The game", "The oracle", "The run"
+
+Secret = Annotated[
+    list[str] | None,
+    typer.Argument(
+        help="The code: 3052, 3,0,5,2, or colours such as 'yellow red purple blue' or YRPB.",
+        show_default=False,
+    ),
+]
+Colors = Annotated[
+    int,
+    typer.Option("--colors", "--colours", "-k", help="How many colours.", rich_help_panel=_GAME),
+]
+OneBased = Annotated[
+    bool, typer.Option("--one-based", help="Count colours from 1.", rich_help_panel=_GAME)
+]
+Random = Annotated[
+    bool, typer.Option("--random", help="Draw the secret at random.", rich_help_panel=_GAME)
+]
+Positions = Annotated[
+    int | None,
+    typer.Option("--positions", "-n", help="How many pegs; 4 unless given.", rich_help_panel=_GAME),
+]
+Pegs = Annotated[
+    str | None,
+    typer.Option(
+        help="black, or black-white. By default, what the strategy needs.", rich_help_panel=_ORACLE
+    ),
+]
+Method = Annotated[
+    str,
+    typer.Option(
+        help="ripple (fewest wires), or fourier (fewest two-qubit gates).", rich_help_panel=_ORACLE
+    ),
+]
+Modulus = Annotated[
+    int | None,
+    typer.Option(help="The counter's modulus; by default a power of two.", rich_help_panel=_ORACLE),
+]
+Strategy = Annotated[
+    str,
+    typer.Option(
+        help="auto, parity, adaptive, binary, triples, pairs, parallel, black-white, "
+        "inner-product, hunziker-meyer, knuth or classical.",
+        rich_help_panel=_RUN,
+    ),
+]
+Device = Annotated[
+    str,
+    typer.Option(
+        help="auto, or a PennyLane device such as lightning.qubit or mastermind.qubit.",
+        rich_help_panel=_RUN,
+    ),
+]
+Shots = Annotated[
+    int | None,
+    typer.Option(help="Shots a circuit. Without it, exact probabilities.", rich_help_panel=_RUN),
+]
+Seed = Annotated[
+    int | None, typer.Option(help="Fixes --random and simulated shots.", rich_help_panel=_RUN)
+]
+Depolarizing = Annotated[
+    float,
+    typer.Option(help="Simulated error probability, per gate and wire.", rich_help_panel=_RUN),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+_TRAINING = "Training"
+Start = Annotated[float, typer.Option(help="The first phase.", rich_help_panel=_TRAINING)]
+Steps = Annotated[
+    int | None, typer.Option(help="The most gradients to take.", rich_help_panel=_TRAINING)
+]
+Optimizer = Annotated[
+    str,
+    typer.Option(
+        help="auto, adam, gradient-descent, momentum, nesterov, adagrad or rmsprop.",
+        rich_help_panel=_TRAINING,
+    ),
+]
+Stepsize = Annotated[
+    float | None,
+    typer.Option(help="For a named optimiser; 0.1 unless given.", rich_help_panel=_TRAINING),
+]
+Cost = Annotated[str, typer.Option(help="black-pegs, or probability.", rich_help_panel=_TRAINING)]
+
+
+def read_secret(
+    words: list[str] | None,
+    colors: int,
+    one_based: bool,
+    random: bool,
+    positions: int | None,
+    seed: int | None,
+) -> Code:
+    """The secret that was typed, or a random one."""
+    for word in words or ():
+        if re.match(r"--?[^\W\d]", word):
+            raise ValueError(f"no such option: {word}. See --help")
+    if random:
+        if words:
+            raise ValueError("give a secret or --random, not both")
+        return random_secret(4 if positions is None else positions, colors, seed)
+    if not words:
+        raise ValueError("no secret was given. Give one, as in 3052, or use --random")
+    secret = parse_code(" ".join(words), colors, one_based=one_based)
+    if positions not in (None, len(secret)):
+        raise ValueError(f"--positions is {positions}, but the secret has {len(secret)} pegs")
+    return secret
+
+
+def build_oracle(
+    secret: Code, colors: int, strategy: str, pegs: str | None, method: str, modulus: int | None
+) -> "Oracle":
+    """The codemaker. It gives white pegs if asked to, or if the strategy needs them."""
+    from pl_mastermind.strategies import TABLE
+    from pl_mastermind.templates.black_peg_oracle import BlackPegOracle
+    from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
+
+    named = TABLE.get(one_of("strategy", strategy, ["auto", *TABLE]))
+    if pegs is None:
+        white = named is not None and named.needs_white
+    else:
+        white = one_of("kind of pegs", pegs, ("black", "black-white")) == "black-white"
+    kind = BlackWhitePegOracle if white else BlackPegOracle
+    return kind(secret, colors, method=method, modulus=modulus)

@@ -1,0 +1,76 @@
+"""`pl-mastermind solve`."""
+
+import math
+from typing import TYPE_CHECKING
+
+from pl_mastermind.cli import options, output
+from pl_mastermind.cli.board import print_board
+from pl_mastermind.notation import Code
+
+if TYPE_CHECKING:
+    from pl_mastermind.solving import Solution
+
+
+def solve(
+    secret: options.Secret = None,
+    colors: options.Colors = 6,
+    one_based: options.OneBased = False,
+    random: options.Random = False,
+    positions: options.Positions = None,
+    pegs: options.Pegs = None,
+    method: options.Method = "ripple",
+    modulus: options.Modulus = None,
+    strategy: options.Strategy = "auto",
+    device: options.Device = "auto",
+    shots: options.Shots = None,
+    seed: options.Seed = None,
+    depolarizing: options.Depolarizing = 0.0,
+    json: options.Json = False,
+) -> None:
+    """Hide a secret in an oracle, and find it again."""
+    code = options.read_secret(secret, colors, one_based, random, positions, seed)
+    oracle = options.build_oracle(code, colors, strategy, pegs, method, modulus)
+
+    from pl_mastermind import solving
+
+    solution = solving.solve(oracle, strategy, device, shots, seed, depolarizing=depolarizing)
+    report(solution, code, one_based, json)
+
+
+def report(solution: "Solution", secret: Code | None, one_based: bool, json: bool) -> None:
+    """Print a solution, and fail if it is not the secret."""
+    if json:
+        output.print_json(solution)
+    else:
+        print_board(secret, solution.secret, solution.guesses, solution.colors, one_based)
+        output.print_facts(_facts(solution))
+    if solution.ties:
+        where = ", ".join(str(position + 1) for position in solution.ties[:10])
+        more = ", ..." if len(solution.ties) > 10 else ""
+        output.say(f"several colours tied at peg {where}{more}; the lowest was taken", "warning")
+    if secret is not None and solution.secret != secret:
+        wrong = sum(a != b for a, b in zip(secret, solution.secret, strict=True))
+        output.fail(f"the code found is wrong at {wrong} of {len(secret)} pegs", output.FAILED)
+
+
+def _facts(solution: "Solution") -> list[tuple[str, object]]:
+    sampled = solution.shots is not None
+    show_invalid = sampled or solution.invalid_share > 1e-12
+    return [
+        ("Strategy", solution.strategy + ("" if solution.exact else " (not exact)")),
+        ("Queries", solution.queries),
+        ("Probability", _probability(solution) + (" (measured)" if sampled else "")),
+        ("Shots", f"{solution.shots:,} a circuit" if sampled else None),
+        ("Invalid", f"{solution.invalid_share:.2%} of code words" if show_invalid else None),
+        ("Circuits", solution.circuits if solution.circuits != 1 else None),
+        ("Wires", f"{solution.wires:,}"),
+        ("Device", solution.device),
+    ]
+
+
+def _probability(solution: "Solution") -> str:
+    if solution.probability == 0 and math.isfinite(solution.log_probability):
+        return f"10^{solution.log_probability / math.log(10):.2f}"
+    if 0 < solution.probability < 1e-4:
+        return f"{solution.probability:.4e}"
+    return f"{solution.probability:.{4 if solution.shots else 10}f}"

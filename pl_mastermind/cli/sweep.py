@@ -1,0 +1,165 @@
+"""`pl-mastermind sweep`."""
+
+import multiprocessing
+import os
+import re
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pl_mastermind.cli import options, output
+from pl_mastermind.errors import RunError, TooLargeError, import_extra
+from pl_mastermind.limits import whole_number
+
+_GRID, _WHERE = "The grid (lists such as 2,4,8 or ranges such as 2-16)", "Where it runs"
+
+
+def sweep(
+    path: Annotated[Path, typer.Argument(help="The CSV file to write, or to go on with.")],
+    positions: Annotated[str, typer.Option("--positions", "-n", rich_help_panel=_GRID)] = "4",
+    colors: Annotated[
+        str, typer.Option("--colors", "--colours", "-k", rich_help_panel=_GRID)
+    ] = "6",
+    depolarizing: Annotated[str, typer.Option(rich_help_panel=_GRID)] = "0",
+    over_rotation: Annotated[str, typer.Option(rich_help_panel=_GRID)] = "0",
+    offset: Annotated[str, typer.Option(rich_help_panel=_GRID)] = "0",
+    seeds: Annotated[str, typer.Option(rich_help_panel=_GRID)] = "0",
+    strategy: options.Strategy = "auto",
+    device: options.Device = "auto",
+    shots: options.Shots = None,
+    start: options.Start = 1.0,
+    steps: options.Steps = None,
+    optimizer: options.Optimizer = "auto",
+    stepsize: options.Stepsize = None,
+    cost: options.Cost = "black-pegs",
+    workers: Annotated[
+        int | None, typer.Option(help="So many local processes.", rich_help_panel=_WHERE)
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="The address of a Dask scheduler.", rich_help_panel=_WHERE)
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Start the file afresh.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option(help="Save learned against analytic phases as a picture.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Learn and solve over a grid of games, into a CSV file that can be resumed."""
+    grid: dict[str, Any] = {
+        "positions": _values("--positions", positions, int),
+        "colors": _values("--colors", colors, int),
+        "depolarizing": _values("--depolarizing", depolarizing, float),
+        "over_rotation": _values("--over-rotation", over_rotation, float),
+        "offset": _values("--offset", offset, float),
+        "seeds": _values("--seeds", seeds, int),
+    }
+    if workers is not None and scheduler is not None:
+        raise ValueError("give --workers or --scheduler, not both")
+
+    from pl_mastermind.studies import pictures, plots, sweeping
+
+    if plot is not None:
+        pictures.check_picture_path(plot)
+    counts: list[int] = []
+    with _executor(workers, scheduler) as executor, output.progress_bar() as bar:
+        task = bar.add_task("Rows", total=None)
+
+        def advance(done: int, total: int) -> None:
+            counts.append(done)
+            bar.update(task, completed=done, total=total)
+
+        try:
+            rows = sweeping.sweep(
+                path,
+                **grid,
+                strategy=strategy,
+                device=device,
+                shots=shots,
+                start=start,
+                steps=steps,
+                optimizer=optimizer,
+                stepsize=stepsize,
+                cost=cost,
+                executor=executor,
+                overwrite=overwrite,
+                progress=advance,
+            )
+        except KeyboardInterrupt:
+            raise KeyboardInterrupt(
+                f"The finished rows are in {path}. Run again to go on."
+            ) from None
+    added = counts[-1] - counts[0]
+    if json:
+        output.print_json({"path": str(path), "added": added, "rows": rows})
+    else:
+        output.print_facts([("File", path), ("Rows", f"{len(rows):,}, of which {added:,} are new")])
+    if plot is not None:
+        plots.plot_phases(rows).figure.savefig(plot)
+
+
+def _values(flag: str, text: str, number: Callable[[str], float]) -> list[Any]:
+    values: list[Any] = []
+    tidy = re.sub(r"(?<=\d)\s*(\.\.|–| - )\s*", "-", text.strip(" []()"))
+    for word in filter(None, re.split(r"[,;\s]+", tidy)):
+        if number is int and (span := re.fullmatch(r"(\d+)-(\d+)", word)):
+            first, last = map(int, span.groups())
+            if last < first:
+                raise ValueError(f"the range {word} in {flag} runs backwards")
+            if last - first > 1_000_000:
+                raise TooLargeError(f"the range {word} in {flag} has over a million values")
+            values += range(first, last + 1)
+            continue
+        try:
+            values.append(number(word))
+        except ValueError:
+            example = (
+                "whole numbers, as in 2,4,8 or 2-16" if number is int else "numbers, as in 0,0.01"
+            )
+            raise ValueError(f"{flag} takes {example}; not {word!r}") from None
+    return values
+
+
+@contextmanager
+def _executor(workers: int | None, scheduler: str | None) -> Iterator[Executor | None]:
+    if scheduler is not None:
+        distributed = import_extra("distributed", "dask", "--scheduler")
+        try:
+            client = distributed.Client(scheduler, timeout=10)
+        except OSError as error:
+            raise RunError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+        with client:
+            yield client.get_executor(pure=False)
+    elif workers is not None:
+        # Forking would copy the simulators' threads in an unknown state. Ctrl-C is for the parent.
+        pool = ProcessPoolExecutor(
+            whole_number("--workers", workers, 1, 1024),
+            multiprocessing.get_context("spawn"),
+            initializer=_start_worker,
+        )
+        try:
+            yield pool
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+            for child in multiprocessing.active_children():
+                child.terminate()
+    else:
+        yield None
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+
+    def follow_parent() -> None:
+        if parent is not None:
+            parent.join()
+            os._exit(1)
+
+    # A parent that is killed outright cannot stop its workers, so each one watches for that.
+    threading.Thread(target=follow_parent, daemon=True).start()

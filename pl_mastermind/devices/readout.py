@@ -1,0 +1,122 @@
+"""Running batches of circuits on any device, reading their blocks, and counting what ran."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pennylane as qp
+from pennylane.devices import Device
+from pennylane.tape import QuantumScript
+from pennylane.wires import Wires
+
+from pl_mastermind.devices.memory import require_memory
+from pl_mastermind.devices.noise import depolarized
+from pl_mastermind.devices.outcomes import Circuit, IndependentBlocks, JointTable, Outcomes, Shots
+from pl_mastermind.devices.selection import check_device, is_braket_plugin, open_device
+from pl_mastermind.devices.structured.device import MastermindQubit
+from pl_mastermind.devices.structured.distributions import BlockProbabilities
+from pl_mastermind.limits import real_number, seed_value, shot_count
+from pl_mastermind.templates.base import Labels
+from pl_mastermind.templates.queries import count_queries
+
+
+class Runner:
+    """Runs the circuits of one solve or one training run, and keeps the tally."""
+
+    def __init__(
+        self, device: Any, shots: int | None, seed: int | None, depolarizing: float = 0.0
+    ) -> None:
+        check_device(device)
+        if shots is None and not isinstance(device, str):
+            shots = qp.measurements.Shots(device.shots).total_shots or None
+        self.shots, self.seed = shot_count(shots), seed_value(seed)
+        self.depolarizing = real_number("depolarizing", depolarizing, 0, 1)
+        self.circuits = self.queries = self.wires = 0
+        self._wanted = device
+        self._device: Device | None = None
+        self._rng = np.random.default_rng(self.seed)
+
+    def device(self, wires: Labels = (0,)) -> Device:
+        """The device, opened for `wires` if this is its first use."""
+        if self._device is None:
+            seed = self.seed if self.shots else None
+            self._device = open_device(self._wanted, wires, seed, self.depolarizing > 0)
+        return self._device
+
+    def tally(self, operations: Sequence[Any]) -> Labels:
+        """Count one circuit that is about to run, and return its wires."""
+        wires = wires_of(operations)
+        self.circuits += 1
+        self.queries += count_queries(operations)
+        self.wires = max(self.wires, len(wires))
+        return wires
+
+    def with_noise(self, operations: Sequence[Any]) -> list[Any]:
+        """The operations under this run's noise."""
+        return depolarized(operations, self.depolarizing) if self.depolarizing else [*operations]
+
+    def run(self, circuits: Sequence[Circuit], spared: int = 0) -> list[Outcomes]:
+        """Run the circuits as one batch. Each one's last `spared` operations get no noise."""
+        if not circuits:
+            return []
+        device = self.device(wires_of([op for circuit in circuits for op in circuit.operations]))
+        if self.shots:
+            bits = self.shots * sum(len(circuit.measured) for circuit in circuits)
+            require_memory(32 * bits, f"this run measures {bits:,} bits", "Use fewer shots")
+        tapes = []
+        for circuit in circuits:
+            self.tally(circuit.operations)
+            cut = len(circuit.operations) - spared
+            operations = [*self.with_noise(circuit.operations[:cut]), *circuit.operations[cut:]]
+            tapes.append(QuantumScript(operations, self._measurements(circuit), self.shots))
+        with self._braket_precautions():
+            results = qp.execute(tapes, device, diff_method=None, interface=None)
+        return [self._outcomes(*pair) for pair in zip(circuits, results, strict=True)]
+
+    def _measurements(self, circuit: Circuit) -> list[Any]:
+        wires, device = Wires(circuit.measured, _override=True), self.device()
+        if is_braket_plugin(device):
+            # The plugin refuses `sample(wires=...)`, and gets `probs` wrong for some wire orders.
+            if self.shots:
+                return [qp.sample(qp.Z([wire])) for wire in wires]
+            return [qp.probs(sorted(wires, key=device.wires.index))]
+        if self.shots:
+            return [qp.sample(wires=wires)]
+        if isinstance(device, MastermindQubit):
+            return [BlockProbabilities(wires, circuit.width)]
+        return [qp.probs(wires)]
+
+    def _outcomes(self, circuit: Circuit, result: Any) -> Outcomes:
+        values, device = np.asarray(result), self.device()
+        if is_braket_plugin(device):
+            if self.shots:
+                values = (values.reshape(-1, self.shots).T < 0).astype(int)
+            else:
+                asked = sorted(circuit.measured, key=device.wires.index)
+                order = [asked.index(wire) for wire in circuit.measured]
+                values = values.reshape([2] * len(asked)).transpose(order).ravel()
+        if self.shots:
+            return Shots(values.reshape(self.shots, -1).astype(int, copy=False), circuit.width)
+        return IndependentBlocks(values) if values.ndim == 2 else JointTable(values, circuit.width)
+
+    @contextmanager
+    def _braket_precautions(self) -> Iterator[None]:
+        """The plugin fails under graph decomposition, and its simulators take no seed."""
+        if not is_braket_plugin(self.device()):
+            yield
+            return
+        before = np.random.get_state()  # noqa: NPY002 (the simulators draw from this generator)
+        np.random.seed(self._rng.integers(2**32))  # noqa: NPY002
+        try:
+            with qp.decomposition.toggle_graph_ctx(False):
+                yield
+        finally:
+            np.random.set_state(before)  # noqa: NPY002
+
+
+def wires_of(operations: Sequence[Any]) -> Labels:
+    """All wires of these operators, in the order of their first use."""
+    if len(operations) == 1:
+        return operations[0].wires.labels
+    return Wires.all_wires([op.wires for op in operations]).labels

@@ -1,0 +1,109 @@
+"""Turning a `device` argument into a PennyLane device that the run will fit on."""
+
+import difflib
+import warnings
+from typing import Any
+
+import pennylane as qp
+from pennylane.devices import Device, device_constructor
+
+from pl_mastermind.devices.memory import require_memory
+from pl_mastermind.devices.structured.device import MastermindQubit
+from pl_mastermind.templates.base import Labels
+
+# Up to here lightning runs a search gate by gate in a fraction of a second.
+AUTO_LIGHTNING_WIRES = 18
+
+_BRAKET_BACKENDS = ("braket_sv", "braket_dm")
+_SUGGESTED = ("auto", "lightning.qubit", "mastermind.qubit", "default.qubit", "default.mixed")
+# Bytes an amplitude, working copies included, and the amplitudes' index bits for each wire.
+_FOOTPRINTS = {
+    "lightning.qubit": (48, 1),
+    "lightning.kokkos": (48, 1),
+    "default.qubit": (64, 1),
+    "default.mixed": (96, 2),
+    "braket_sv": (96, 1),
+    "braket_dm": (96, 2),
+}
+
+
+def check_device(device: Any) -> None:
+    """Refuse an argument that names no device, before any circuit is built."""
+    if isinstance(device, Device | qp.devices.LegacyDevice):
+        return
+    if not isinstance(device, str):
+        raise TypeError(f"device must be a PennyLane device or the name of one, not {device!r}")
+    known = ["auto", *_BRAKET_BACKENDS, *device_constructor.plugin_devices]
+    if device not in known:
+        near = difflib.get_close_matches(device.lower(), known, n=1)
+        hint = f" Did you mean {near[0]!r}?" if near else ""
+        raise ValueError(
+            f"unknown device {device!r}.{hint} Choose from {', '.join(_SUGGESTED)}, "
+            f"braket.local.qubit, {', '.join(_BRAKET_BACKENDS)}, or any installed PennyLane device"
+        )
+
+
+def open_device(device: Any, wires: Labels, seed: int | None, noisy: bool = False) -> Device:
+    """The device for circuits on `wires`. A run too wide for the memory is refused here."""
+    if not isinstance(device, str):
+        return _checked_instance(device, wires, seed, noisy)
+    if device == "auto":
+        small = len(wires) <= AUTO_LIGHTNING_WIRES
+        device = "default.mixed" if noisy else "lightning.qubit" if small else "mastermind.qubit"
+    if device == "braket.local.qubit":
+        device = "braket_dm" if noisy else "braket_sv"
+    _require_fit(device, len(wires), noisy)
+
+    if device == "mastermind.qubit":
+        return MastermindQubit(seed=seed)
+    if device in _BRAKET_BACKENDS:
+        return qp.device("braket.local.qubit", wires=list(wires), backend=device)
+    options = {"seed": seed} if seed is not None or device in _FOOTPRINTS else {}
+    try:
+        return qp.device(device, wires=list(wires), **options)
+    except (TypeError, ImportError, qp.exceptions.DeviceError) as error:
+        raise ValueError(
+            f"the device {device!r} cannot be created from its name alone ({error}). "
+            "Create it with qp.device, and pass that"
+        ) from error
+
+
+def device_name(device: Device) -> str:
+    """The name by which `qp.device` knows this device."""
+    return str(getattr(device, "short_name", device.name))
+
+
+def is_braket_plugin(device: Device) -> bool:
+    """Whether this is one of the devices of Amazon's own plugin."""
+    return device_name(device).startswith("braket.")
+
+
+def _checked_instance(device: Any, wires: Labels, seed: int | None, noisy: bool) -> Device:
+    if not isinstance(device, Device):
+        device = qp.devices.LegacyDeviceFacade(device)
+    name = device_name(device)
+    if device.wires is not None and (missing := set(wires).difference(device.wires)):
+        raise ValueError(
+            f"this run needs {len(wires):,} wires, and {name} lacks {len(missing):,} of them, such "
+            f"as {min(missing, key=str)!r}. Pass the device's name, so that it gets the right wires"
+        )
+    if name == "braket.local.qubit":
+        dense = "Density" in device.target_device._device.name
+        name = "braket_dm" if dense else "braket_sv"
+    elif seed is not None:
+        message = f"seed={seed} does not reach a device that already exists: seed {name} itself"
+        warnings.warn(message, stacklevel=2)
+    _require_fit(name, len(device.wires or wires), noisy)
+    return device
+
+
+def _require_fit(name: str, wires: int, noisy: bool) -> None:
+    size, bits = _FOOTPRINTS.get(name, (0, 0))
+    if noisy and (bits == 1 or name == "mastermind.qubit"):
+        raise ValueError(f"{name} cannot simulate noise: use default.mixed or braket_dm")
+    instead = (
+        "Noise needs a density matrix, so play a smaller game, or leave the noise out"
+        if noisy
+        else "Use --device mastermind.qubit (device='mastermind.qubit'), or a smaller game"
+    )
+    require_memory(size << bits * wires, f"this run needs {wires:,} wires on {name}", instead)

@@ -1,0 +1,1 @@
+"""`mastermind.qubit`: a simulator that holds the state as a product of small factors."""

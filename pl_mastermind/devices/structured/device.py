@@ -1,0 +1,244 @@
+"""The PennyLane device `mastermind.qubit`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pennylane as qp
+from pennylane.devices import Device, ExecutionConfig, preprocess
+from pennylane.devices.modifiers import simulator_tracking, single_tape_support
+from pennylane.exceptions import DeviceError, WireError
+from pennylane.measurements import MeasurementProcess, SampleMeasurement, StateMeasurement
+from pennylane.operation import Operator
+from pennylane.ops.functions import bind_new_parameters
+from pennylane.tape import QuantumScript
+
+from pl_mastermind.devices.structured.distributions import BlockProbabilities
+from pl_mastermind.devices.structured.gates import is_native
+from pl_mastermind.devices.structured.measurements import (
+    DIFFERENTIABLE,
+    measure_exactly,
+    measure_with_shots,
+)
+from pl_mastermind.devices.structured.simulation import Simulation
+from pl_mastermind.limits import whole_number
+from pl_mastermind.templates.base import Template, without_adjoints
+from pl_mastermind.templates.oracle import Oracle
+
+DEFAULT_MAX_WIDTH = 24
+
+
+@simulator_tracking
+@single_tape_support
+class MastermindQubit(Device):
+    """An exact simulator for circuits whose state stays a product of small factors.
+
+    It applies this package's templates whole where an identity holds on the current state, and
+    simulates everything else densely on the factors concerned. So a circuit's result is either
+    right, or refused with a `TooLargeError` that names the operator that entangled too much.
+
+    Args:
+        wires: A number or labels; by default, whichever wires a circuit uses.
+        seed: Seeds the shots. By default a seed is drawn from NumPy's global generator.
+        max_width: The most wires in one factor, from 1 to 30.
+        shots: Deprecated by PennyLane in favour of `qp.set_shots`.
+
+    >>> oracle = BlackPegOracle([7] * 1000, colors=8)
+    >>> @qp.qnode(qp.device("mastermind.qubit"))
+    ... def circuit():
+    ...     ParitySearch(oracle)
+    ...     return qp.probs(oracle.guess_blocks[999])
+    >>> len(oracle.wires), circuit().round(10)
+    (3010, array([0., 0., 0., 0., 0., 0., 0., 1.]))
+    """
+
+    def __init__(
+        self,
+        wires: Any = None,
+        *,
+        seed: Any = "global",
+        max_width: int = DEFAULT_MAX_WIDTH,
+        shots: Any = None,
+    ) -> None:
+        super().__init__(wires=wires, shots=shots)
+        self.max_width = whole_number("max_width", max_width, 1, 30)
+        if isinstance(seed, str) and seed == "global":
+            seed = np.random.randint(2**31)  # noqa: NPY002 (PennyLane's convention)
+        self._rng = np.random.default_rng(seed)
+
+    @property
+    def name(self) -> str:
+        return "mastermind.qubit"
+
+    def supports_derivatives(
+        self, execution_config: ExecutionConfig | None = None, circuit: QuantumScript | None = None
+    ) -> bool:
+        if execution_config is not None and (
+            execution_config.gradient_method not in ("best", "device")
+            or execution_config.derivative_order > 1
+        ):
+            return False
+        if circuit is None:
+            return True
+        return not circuit.shots and all(
+            isinstance(process, DIFFERENTIABLE)
+            and not (process.obs is not None and _is_trained(process.obs))
+            for process in circuit.measurements
+        )
+
+    def setup_execution_config(
+        self, config: ExecutionConfig | None = None, circuit: QuantumScript | None = None
+    ) -> ExecutionConfig:
+        config = config or ExecutionConfig()
+        if config.mcm_config.mcm_method not in (None, "deferred"):
+            raise DeviceError("only mcm_method='deferred' is supported on mastermind.qubit")
+        if config.gradient_method in ("best", "device"):
+            return replace(
+                config,
+                gradient_method="device",
+                use_device_gradient=True,
+                grad_on_execution=bool(config.grad_on_execution),
+            )
+        return config
+
+    def preprocess_transforms(
+        self, execution_config: ExecutionConfig | None = None
+    ) -> qp.CompilePipeline:
+        pipeline = qp.CompilePipeline()
+        pipeline.add_transform(_defer_measurements)
+        pipeline.add_transform(_decompose, self.name)
+        pipeline.add_transform(_resolve_dynamic_wires, self.wires)
+        pipeline.add_transform(
+            preprocess.validate_measurements,
+            analytic_measurements=lambda m: isinstance(m, StateMeasurement | BlockProbabilities),
+            sample_measurements=lambda m: isinstance(m, SampleMeasurement),
+            name=self.name,
+        )
+        pipeline.add_transform(qp.transforms.broadcast_expand)
+        return pipeline
+
+    def execute(
+        self, circuits: Sequence[QuantumScript], execution_config: ExecutionConfig | None = None
+    ) -> tuple[Any, ...]:
+        with qp.QueuingManager.stop_recording():
+            return tuple(self._results(circuit) for circuit in circuits)
+
+    def compute_derivatives(
+        self, circuits: Sequence[QuantumScript], execution_config: ExecutionConfig | None = None
+    ) -> tuple[Any, ...]:
+        with qp.QueuingManager.stop_recording():
+            return tuple(self._jacobian(circuit) for circuit in circuits)
+
+    def _results(self, circuit: QuantumScript) -> Any:
+        run = self._simulate(circuit, [])
+        if not circuit.shots:
+            return _squeezed([measure_exactly(run, process)[0] for process in circuit.measurements])
+        results = [
+            _squeezed(measure_with_shots(run, circuit.measurements, shots, self._rng))
+            for shots in circuit.shots
+        ]
+        return tuple(results) if circuit.shots.has_partitioned_shots else results[0]
+
+    def _jacobian(self, circuit: QuantumScript) -> Any:
+        """Forward-mode derivatives: each trainable parameter costs about one more run."""
+        trainable = list(circuit.trainable_params)
+        # Every derivative in a pass is as large as the state.
+        per_pass = 64 if len(circuit.wires) <= 12 else 4
+        rows: list[list[Any]] = [[] for _ in circuit.measurements]
+        for start in range(0, len(trainable), per_pass):
+            run = self._simulate(circuit, trainable[start : start + per_pass])
+            for row, process in zip(rows, circuit.measurements, strict=True):
+                row.extend(map(np.asarray, measure_exactly(run, process)[1:]))
+        return _squeezed([_squeezed(row) for row in rows])
+
+    def _simulate(self, circuit: QuantumScript, trainable: list[int]) -> Simulation:
+        run = Simulation(self._wire_order(circuit), 1 + len(trainable), self.max_width)
+        if trainable and trainable[-1] >= sum(len(op.data) for op in circuit.operations):
+            raise DeviceError("derivatives by an observable's parameters are not supported")
+        offset = 0
+        for index, op in enumerate(circuit.operations):
+            rates = np.arange(offset, offset + len(op.data))[:, None] == np.array(trainable)
+            offset += len(op.data)
+            op = _in_double_precision(op)
+            if not rates.any():
+                first_state = index == 0 and isinstance(op, qp.StatePrep)
+                run.prepare(op) if first_state else run.apply(op)
+            elif isinstance(without_adjoints(op)[0], Template):
+                probes = [
+                    value + np.append(0, row) for value, row in zip(op.data, rates, strict=True)
+                ]
+                run.apply(bind_new_parameters(op, probes))
+            elif is_native(op, trainable=True):
+                run.apply(op, rates[0].astype(float))
+            else:
+                raise DeviceError(f"derivatives of {op.name} are not supported on {self.name}")
+        return run
+
+    def _wire_order(self, circuit: QuantumScript) -> Sequence[Any]:
+        """The device's wires, or else the circuit's in the order of `default.qubit`."""
+        labels = circuit.wires.labels
+        if self.wires is not None:
+            if missing := set(labels).difference(self.wires):
+                shown = sorted(missing, key=str)[:8]
+                raise WireError(f"the circuit uses wires not found on {self.name}: {shown}")
+            return self.wires.labels
+        if all(process.wires for process in circuit.measurements):
+            return labels
+        used = qp.wires.Wires.all_wires([op.wires for op in circuit.operations])
+        in_order = set(used) == set(range(len(used))) and set(labels) == set(range(len(labels)))
+        return range(len(labels)) if in_order else labels
+
+
+def _squeezed(items: Sequence[Any]) -> Any:
+    return items[0] if len(items) == 1 else tuple(items)
+
+
+def _is_trained(op: Operator | MeasurementProcess) -> bool:
+    return any(qp.math.requires_grad(value) or qp.math.is_abstract(value) for value in op.data)
+
+
+def _in_double_precision(op: Operator) -> Operator:
+    """Single-precision angles, torch's default, would break the identities' preconditions."""
+    single = [getattr(value, "dtype", None) == np.float32 for value in op.data]
+    if not any(single):
+        return op
+    data = [np.float64(v) if narrow else v for v, narrow in zip(op.data, single, strict=True)]
+    return bind_new_parameters(op, data)
+
+
+def _is_supported(op: Operator) -> bool:
+    base, _ = without_adjoints(op)
+    if isinstance(base, Template):
+        # A user's own gates inside an oracle need not be affine in their parameters.
+        inner = base.blueprint if isinstance(base, Oracle) else base.hyperparameters.get("oracle")
+        return inner is None or inner.num_params == 0
+    if isinstance(op, qp.BasisState):
+        return not _is_trained(op)
+    return is_native(op, _is_trained(op))
+
+
+def _unchanged(results: Sequence[Any]) -> Any:
+    return results[0]
+
+
+@qp.transform
+def _decompose(tape: QuantumScript, name: str) -> Any:
+    first = tape.operations[0] if tape.operations else None
+    loads_state = isinstance(first, qp.StatePrep) and not _is_trained(first)
+    return preprocess.decompose(tape, _is_supported, skip_initial_state_prep=loads_state, name=name)
+
+
+# PennyLane's own transforms go through every wire, which takes longer than a large simulation.
+@qp.transform
+def _defer_measurements(tape: QuantumScript) -> Any:
+    if any(isinstance(op, qp.ops.MidMeasure) for op in tape.operations):
+        return qp.defer_measurements(tape, allow_postselect=False)
+    return (tape,), _unchanged
+
+
+@qp.transform
+def _resolve_dynamic_wires(tape: QuantumScript, wires: Any) -> Any:
+    if any(isinstance(op, qp.allocation.Allocate) for op in tape.operations):
+        return preprocess.device_resolve_dynamic_wires(tape, wires=wires, allow_resets=False)
+    return (tape,), _unchanged

@@ -1,0 +1,113 @@
+"""Exact expectation values, which factorise as far as the state does."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Mapping
+from functools import reduce
+
+import numpy as np
+import pennylane as qp
+from pennylane.operation import Operator
+from pennylane.ops.qubit.observables import BasisStateProjector
+from scipy.cluster.hierarchy import DisjointSet
+
+from pl_mastermind.devices.structured import dual
+from pl_mastermind.devices.structured.distributions import probabilities, settle_if_counted
+from pl_mastermind.devices.structured.dual import Array
+from pl_mastermind.devices.structured.gates import apply_matrix, dense
+from pl_mastermind.devices.structured.simulation import Simulation
+
+
+def expectation(run: Simulation, observable: Operator) -> Array:
+    """⟨O⟩, and its derivatives."""
+    return _mean(run, observable).real
+
+
+def variance(run: Simulation, observable: Operator) -> Array:
+    """⟨O²⟩ − ⟨O⟩², and its derivatives."""
+    words = observable.pauli_rep
+    square = qp.prod(observable, observable) if words is None else (words @ words).operation()
+    mean = expectation(run, observable)
+    return expectation(run, square) - dual.times(mean, mean)
+
+
+def _mean(run: Simulation, observable: Operator) -> Array:
+    if isinstance(observable, qp.ops.Sum):
+        return reduce(np.add, (_mean(run, term) for term in observable.operands))
+    if isinstance(observable, qp.ops.SProd):
+        return observable.scalar * _mean(run, observable.base)
+    parts = _factors_of(observable)
+    labels = tuple(dict.fromkeys(wire for part in parts for wire in part.wires))
+    one = np.eye(run.state.depth, dtype=complex)[0]
+    if not parts:
+        return one
+
+    if run.deferred is not None:
+        if not all(map(_is_diagonal, parts)):
+            run.settle(labels, f"a measurement of {observable.name}")
+        elif np.isin(run.numbers(labels), run.deferred.counter).all():
+            return probabilities(run, labels) @ _applied(parts, np.ones(2 ** len(labels)), labels)
+        else:
+            settle_if_counted(run, labels)
+    with run.blaming(f"Measuring {observable.name}"):
+        return reduce(dual.times, (_joint_mean(run, group) for group in _groups(run, parts)), one)
+
+
+def _factors_of(observable: Operator) -> list[Operator]:
+    """The observable as a product, with wide projectors cut into single wires."""
+    if isinstance(observable, qp.ops.Prod):
+        return [part for operand in observable.operands for part in _factors_of(operand)]
+    if isinstance(observable, BasisStateProjector) and len(observable.wires) > 1:
+        bits = zip(observable.data[0], observable.wires, strict=True)
+        return [qp.Projector([bit], [wire]) for bit, wire in bits]
+    return [] if isinstance(observable, qp.Identity) else [observable]
+
+
+def _is_diagonal(part: Operator) -> bool:
+    if part.pauli_rep is None:
+        return isinstance(part, BasisStateProjector)
+    return all(set(word.values()) <= {"Z"} for word in part.pauli_rep)
+
+
+def _groups(run: Simulation, parts: list[Operator]) -> list[list[Operator]]:
+    """The parts, grouped so that no two groups touch one factor of the state."""
+    touched = [run.state.factor[run.numbers(part.wires)].tolist() for part in parts]
+    linked = DisjointSet(factor for factors in touched for factor in factors)
+    for first, *others in touched:
+        for other in others:
+            linked.merge(first, other)
+    groups = defaultdict(list)
+    for part, factors in zip(parts, touched, strict=True):
+        groups[linked[factors[0]]].append(part)
+    return list(groups.values())
+
+
+def _joint_mean(run: Simulation, parts: list[Operator]) -> Array:
+    wires, vector = run.state.joint(np.concatenate([run.numbers(part.wires) for part in parts]))
+    applied = _applied(parts, vector, [run.labels[wire] for wire in wires])
+    return dual.times(vector.conj(), applied).sum(axis=-1)
+
+
+def _applied(parts: list[Operator], vector: Array, labels: list | tuple) -> Array:
+    tensor = vector.astype(complex).reshape(*vector.shape[:-1], *[2] * len(labels))
+    axis_of = {label: index - len(labels) for index, label in enumerate(labels)}
+    for part in reversed(parts):
+        _multiply(part, tensor, axis_of)
+    return tensor.reshape(vector.shape)
+
+
+def _multiply(part: Operator, tensor: Array, axis_of: Mapping[Hashable, int]) -> None:
+    """Apply an observable in place, term by term, so that a wide one needs no wide matrix."""
+    if isinstance(part, qp.ops.Sum):
+        total = np.zeros_like(tensor)
+        for term in part.operands:
+            _multiply(term, applied := tensor.copy(), axis_of)
+            total += applied
+        tensor[...] = total
+    elif isinstance(part, qp.ops.SProd):
+        _multiply(part.base, tensor, axis_of)
+        tensor *= part.scalar
+    elif (factors := _factors_of(part)) and factors[0] is part:
+        apply_matrix(dense(part, part.wires), tensor, [axis_of[wire] for wire in part.wires])
+    else:
+        for factor in reversed(factors):
+            _multiply(factor, tensor, axis_of)

@@ -1,0 +1,73 @@
+"""What a strategy is: it plans circuits, and reads their results. It never runs them."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pl_mastermind.devices.outcomes import Circuit, Outcomes
+from pl_mastermind.notation import Code
+from pl_mastermind.templates.oracle import Oracle, OracleTemplate
+
+
+class Guess(NamedTuple):
+    """One row of a classical game."""
+
+    code: Code
+    black: int
+    white: int | None
+    """`None` if the player does not look at white pegs."""
+
+
+class Answer(NamedTuple):
+    """What a strategy concludes."""
+
+    secret: Code
+    log_probability: float
+    ties: tuple[int, ...] = ()
+    invalid_share: float = 0.0
+    guesses: tuple[Guess, ...] = ()
+
+
+Play = Generator[list[Circuit], list[Outcomes], Answer]
+"""Yields batches of circuits, is sent their outcomes, and returns the answer."""
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """A way to find the secret. Its functions see the oracle's public shape alone."""
+
+    name: str
+    kind: Literal["adaptive", "non-adaptive", "classical"]
+    require: Callable[[Any], object]
+    """Raises `ValueError`, with the reason, for an oracle that does not fit."""
+    most_queries: Callable[[Any], int]
+    """The oracle calls in the worst case, or a bound on them."""
+    play: Callable[[Any], Play]
+    most_circuits: Callable[[Any], int] = lambda _: 1
+    wires_per_position: Callable[[Any], int] = lambda oracle: oracle.block_width
+    """The wires that are entangled with each other at one position."""
+    exact: bool = True
+    needs_white: bool = False
+    needs_only_pairs: bool = False
+
+
+def best_colors(scores: NDArray[Any]) -> tuple[Code, tuple[int, ...]]:
+    """Each position's best colour, the lowest of equals, and the positions that had equals."""
+    leading = scores >= scores.max(axis=1, keepdims=True) - 1e-12
+    ties = np.flatnonzero(leading.sum(axis=1) > 1)
+    return tuple(leading.argmax(axis=1).tolist()), tuple(ties.tolist())
+
+
+def one_circuit(template: Callable[[Oracle], OracleTemplate]) -> Callable[[Oracle], Play]:
+    """The play of a template that leaves the secret on the oracle's guess wires."""
+
+    def play(oracle: Oracle) -> Play:
+        [outcomes] = yield [Circuit([template(oracle)], oracle.registers.guess, oracle.block_width)]
+        secret, ties = best_colors(outcomes.marginals[:, : oracle.colors])
+        invalid = float(outcomes.marginals[:, oracle.colors :].sum(axis=1).mean())
+        return Answer(secret, outcomes.log_probability(secret), ties, invalid)
+
+    return play

@@ -1,0 +1,51 @@
+"""The strategies that are one template, run once."""
+
+from pl_mastermind.phases import grover_iterations, long_parameters, parallel_queries
+from pl_mastermind.strategies.base import Strategy, one_circuit
+from pl_mastermind.templates.adaptive_search import AdaptiveSearch
+from pl_mastermind.templates.binary_search import BinarySearch, require_binary
+from pl_mastermind.templates.hunziker_meyer_search import HunzikerMeyerSearch
+from pl_mastermind.templates.inner_product_search import InnerProductSearch
+from pl_mastermind.templates.oracle import Oracle, require_full_count, require_multiple
+from pl_mastermind.templates.parallel_search import ParallelSearch, require_parallel
+from pl_mastermind.templates.parity_search import ParitySearch, checked_plan
+
+
+def _parity_queries(oracle: Oracle) -> int:
+    plan = checked_plan(oracle)
+    return len(plan.phases) * (2 if oracle.modulus % plan.order else 1)
+
+
+ADAPTIVE = Strategy(
+    "adaptive",
+    "adaptive",
+    require_full_count,
+    lambda oracle: 2 * long_parameters(oracle.colors).iterations,
+    one_circuit(lambda oracle: AdaptiveSearch(long_parameters(oracle.colors).phase, oracle)),
+)
+PARITY = Strategy("parity", "adaptive", checked_plan, _parity_queries, one_circuit(ParitySearch))
+BINARY = Strategy("binary", "non-adaptive", require_binary, lambda _: 1, one_circuit(BinarySearch))
+PARALLEL = Strategy(
+    "parallel",
+    "non-adaptive",
+    require_parallel,
+    lambda oracle: parallel_queries(oracle.colors),
+    one_circuit(ParallelSearch),
+    wires_per_position=lambda oracle: parallel_queries(oracle.colors) * oracle.block_width,
+)
+INNER_PRODUCT = Strategy(
+    "inner-product",
+    "adaptive",
+    require_full_count,
+    lambda oracle: 2 * (oracle.colors - 1) * oracle.block_width,
+    one_circuit(InnerProductSearch),
+    wires_per_position=lambda oracle: 2 * oracle.block_width,
+)
+HUNZIKER_MEYER = Strategy(
+    "hunziker-meyer",
+    "adaptive",
+    lambda oracle: require_multiple(oracle, 2),
+    lambda oracle: grover_iterations(oracle.colors),
+    one_circuit(HunzikerMeyerSearch),
+    exact=False,
+)

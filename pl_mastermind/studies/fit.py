@@ -1,0 +1,62 @@
+"""The result of training."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Step(NamedTuple):
+    """One gradient that the optimiser asked for."""
+
+    phases: tuple[float, ...]
+    value: float | None
+    """The share of black pegs, or the probability if that is the cost. With shots it is read from
+    the fitted curve, and is `None` if there are several phases."""
+    gradient: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    """Learned phases beside the analytic ones. Fields about one phase are `None` for several."""
+
+    phase: float | None
+    """The learned φ, folded so that the angle the device applies lies in [0, π]."""
+    analytic_phase: float | None
+    """Long's φ; `None` if there are too few iterations for an exact phase."""
+    difference: float | None
+    """`phase` less `analytic_phase`."""
+    standard_error: float | None
+    """With shots, the standard error of `phase`."""
+    phases: tuple[float, ...]
+    """All learned phases. For ``"separate"``: oracle, diffusion, oracle, diffusion…"""
+    analytic_phases: tuple[float, ...] | None
+    exact_phase_exists: bool
+    """Whether a perfect device could be certain with this many iterations."""
+    probability: float
+    """That the search gives the whole secret, at the learned phases."""
+    probability_error: float | None
+    """With shots, the standard error of `probability`."""
+    analytic_probability: float | None
+    """The same at the analytic phases, on the same device."""
+    grover_probability: float
+    """The same with every phase at π."""
+    history: tuple[Step, ...]
+    converged: bool
+    """Whether training ended on a maximum, as far as the measurements can tell."""
+    notes: tuple[str, ...]
+    """What a reader of these numbers should know, in words."""
+    circuits: int
+    """All circuits that ran, those for the three probabilities included."""
+    shots: int | None
+    """The shots of each circuit."""
+    total_shots: int
+    queries: int
+    """The oracle calls in one shot of each of those circuits."""
+    device: str
+    positions: int
+    colors: int
+    iterations: int
+    model: str
+    cost: str
+    over_rotation: float
+    offset: float
+    depolarizing: float

@@ -1,0 +1,146 @@
+"""Plots of training runs, sweeps and query counts. Each returns its matplotlib axes."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from pl_mastermind.devices.readout import Runner
+from pl_mastermind.limits import color_count
+from pl_mastermind.phases import long_parameters, parallel_queries
+from pl_mastermind.strategies import TABLE, objection
+from pl_mastermind.studies.curve import Curve
+from pl_mastermind.studies.fit import Fit
+from pl_mastermind.studies.models import Model
+from pl_mastermind.studies.objective import Objective
+from pl_mastermind.studies.pictures import new_figure
+from pl_mastermind.studies.sweep_file import SweepRow
+from pl_mastermind.templates.base import unrecorded
+from pl_mastermind.templates.black_peg_oracle import BlackPegOracle
+from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
+
+_COST_LABELS = {"black-pegs": "expected share of black pegs", "probability": "P(whole secret)"}
+
+
+def plot_landscape(fit: Fit, *, ax: Any = None) -> Any:
+    """The cost against φ, with the optimiser's path, Long's φ and Grover's π.
+
+    The curve is simulated on mastermind.qubit, with the fit's over-rotation and offset but without
+    noise, so it costs no task. The path is what the training run measured.
+    """
+    if fit.phase is None:
+        raise ValueError(f"a landscape needs one phase, and this fit has the model {fit.model!r}")
+    ax = ax or new_figure().axes[0]
+    path = np.array([(step.phases[0], step.value) for step in fit.history], dtype=float)
+    grid = np.linspace(min(0, path[:, 0].min()), max(1.1 * math.pi, path[:, 0].max()), 400)
+    ax.plot(grid, _landscape(fit, grid), color="0.25", label="simulated, without noise")
+    ax.plot(*path.T, "o--", color="C1", markersize=5, linewidth=1, label="optimiser's path")
+    ax.annotate("start", path[0], xytext=(8, -10), textcoords="offset points", color="C1")
+    if fit.analytic_phase is not None:
+        ax.axvline(fit.analytic_phase, color="C0", label=f"Long's φ = {fit.analytic_phase:.4f}")
+    ax.axvline(fit.phase, color="C1", linestyle=":", label=f"learned φ = {fit.phase:.4f}")
+    ax.axvline(math.pi, color="C2", linestyle="-.", label="Grover's π")
+    ax.set(xlabel="φ", ylabel=_COST_LABELS[fit.cost], title=_title(fit), ylim=(0, 1.05))
+    ax.legend(fontsize="small")
+    return ax
+
+
+def _landscape(fit: Fit, grid: Any) -> Any:
+    # Positions evolve apart and alike, so one of them, with any colour, gives the whole curve.
+    with unrecorded():
+        oracle = BlackPegOracle([0], fit.colors)
+        model = Model.checked("shared", oracle, fit.iterations, fit.over_rotation, fit.offset)
+        objective = Objective(model, "black-pegs", Runner("mastermind.qubit", None, None))
+        [degree] = objective.degrees
+        points = np.linspace(0, math.tau / model.gain, 2 * degree + 1, endpoint=False)
+        curve = Curve(objective.values(list(points[:, None])), degree, model.gain)
+    return curve(grid) ** (fit.positions if fit.cost == "probability" else 1)
+
+
+def plot_convergence(fit: Fit, *, ax: Any = None) -> Any:
+    """The size of the gradient at each step, and the cost's distance from 1."""
+    ax = ax or new_figure().axes[0]
+    steps = np.arange(1, len(fit.history) + 1)
+    sizes = np.array([np.linalg.norm(step.gradient) for step in fit.history])
+    values = np.array([step.value for step in fit.history], dtype=float)
+    ax.semilogy(steps, np.maximum(sizes, 1e-16), "o-", markersize=4, label="|gradient|")
+    if not np.isnan(values).all():
+        label = f"1 − {_COST_LABELS[fit.cost]}"
+        ax.semilogy(steps, np.maximum(np.abs(1 - values), 1e-16), "s-", markersize=4, label=label)
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.set(xlabel="gradients taken", title=_title(fit))
+    ax.legend(fontsize="small")
+    return ax
+
+
+def training_figure(fit: Fit) -> Any:
+    """The landscape, if there is one phase, beside the convergence."""
+    figure = new_figure(1 if fit.phase is None else 2)
+    if fit.phase is not None:
+        plot_landscape(fit, ax=figure.axes[0])
+    plot_convergence(fit, ax=figure.axes[-1])
+    return figure
+
+
+def plot_phases(results: Iterable[Fit | SweepRow], *, ax: Any = None) -> Any:
+    """Learned against analytic φ over the number of colours, from fits or a sweep's rows."""
+    series = defaultdict(list)
+    for result in results:
+        if result.phase is not None:
+            faults = {
+                name: getattr(result, name) for name in ("over_rotation", "offset", "depolarizing")
+            }
+            words = [
+                f"{name.replace('_', '-')} {value:g}" for name, value in faults.items() if value
+            ]
+            point = (result.colors, result.phase, result.standard_error or 0)
+            series[", ".join(["learned", *words])].append(point)
+    if not series:
+        raise ValueError("there is nothing to plot: no result has a single learned phase")
+    ax = ax or new_figure().axes[0]
+    seen = [point[0] for points in series.values() for point in points]
+    colors = np.unique(np.linspace(min(seen), max(seen), 2000).round().astype(int))
+    ax.plot(colors, [long_parameters(k).phase for k in colors], color="0.25", label="Long's φ")
+    for label, points in series.items():
+        k, phase, error = np.array(points).T
+        ax.errorbar(k, phase, error if error.any() else None, fmt="o", markersize=4, label=label)
+    ax.axhline(math.pi, color="0.6", linestyle="-.", linewidth=1, label="Grover's π")
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    ax.set(xlabel="colours k", ylabel="φ", title="Learned and analytic phase")
+    ax.legend(fontsize="small")
+    return ax
+
+
+def plot_queries(
+    colors: Iterable[int] = range(4, 65), *, positions: int = 4, ax: Any = None
+) -> Any:
+    """Each strategy's worst-case queries against the number of colours, and the two floors."""
+    counts = sorted(set(map(color_count, colors)))
+    with unrecorded():
+        oracles = [BlackWhitePegOracle([0] * positions, k) for k in counts]
+    ax = ax or new_figure().axes[0]
+    for strategy in TABLE.values():
+        # Knuth's worst case takes the whole game tree, and only small games have one.
+        if strategy.name == "knuth":
+            continue
+        fitting = [oracle for oracle in oracles if objection(strategy, oracle) is None]
+        if fitting:
+            queries = [strategy.most_queries(oracle) for oracle in fitting]
+            style = "o" if len(fitting) == 1 else "-" if strategy.exact else "--"
+            label = strategy.name + ("" if strategy.exact else " (not exact)")
+            ax.plot([oracle.colors for oracle in fitting], queries, style, label=label)
+    floors = {"adaptive": lambda k: long_parameters(k).iterations, "non-adaptive": parallel_queries}
+    for (kind, floor), marker in zip(floors.items(), "+x", strict=True):
+        values = [floor(k) for k in counts]
+        ax.plot(counts, values, marker, color="black", markersize=3, label=f"{kind} floor")
+    ax.set(xlabel="colours k", ylabel="queries, worst case", yscale="log")
+    ax.set_title(f"Queries with {positions} positions")
+    ax.legend(fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def _title(fit: Fit) -> str:
+    fault = f", {fit.over_rotation:.0%} over-rotation" if fit.over_rotation else ""
+    return f"{fit.positions} positions, {fit.colors} colours{fault}"

@@ -1,0 +1,213 @@
+"""The CSV file of a sweep: read as spreadsheets save it, and extended one whole row at a time."""
+
+import csv
+import io
+import json
+import os
+import re
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any, get_args
+
+from pl_mastermind.errors import TooLargeError
+
+FORMAT = 1
+_MAX_BYTES = 500_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepRow:
+    """One point of a sweep. The fields are the file's columns, which end with ``format``."""
+
+    # The point of the grid.
+    positions: int
+    colors: int
+    depolarizing: float
+    over_rotation: float
+    offset: float
+    seed: int
+    # The settings, as given. They are the same in every row of a file.
+    strategy: str
+    device: str
+    shots: int | None
+    start: float
+    steps: int | None
+    optimizer: str
+    stepsize: float | None
+    cost: str
+    # What `learn_phase` gave.
+    phase: float
+    analytic_phase: float
+    difference: float
+    standard_error: float | None
+    probability: float
+    analytic_probability: float
+    grover_probability: float
+    converged: bool
+    gradients: int
+    learn_circuits: int
+    learn_queries: int
+    learn_device: str
+    # What `solve` gave.
+    solve_strategy: str
+    solved: bool
+    solve_queries: int
+    solve_probability: float
+    solve_device: str
+
+
+_TYPES: dict[str, Any] = {field.name: field.type for field in fields(SweepRow)}
+COLUMNS = [*_TYPES, "format"]
+GRID, SETTINGS = COLUMNS[:6], COLUMNS[6:14]
+
+
+class SweepFile:
+    """The rows that a file holds, and how to add more in that file's own style.
+
+    Nothing in the file is ever rewritten, but for a last row that a crash cut short.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], afresh: bool = False) -> None:
+        self.path = Path(path)
+        self.rows: list[SweepRow] = []
+        self._header: list[str] = []
+        self._encoding, self._delimiter, self._newline, self._point = "utf-8", ",", "\n", "."
+        self._size, self._unfinished_line = 0, False
+        if self.path.is_dir():
+            raise ValueError(f"{self.path} is a folder, not a CSV file")
+        if not afresh and self.path.exists():
+            self._read()
+
+    def append(self, row: SweepRow) -> None:
+        """Add a row, and have it on the disk before returning."""
+        text = io.StringIO()
+        text.write(self._newline * self._unfinished_line)
+        writer = csv.writer(text, delimiter=self._delimiter, lineterminator=self._newline)
+        header = self._header or COLUMNS
+        if not self._header:
+            writer.writerow(header)
+        values = {**vars(row), "format": FORMAT}
+        writer.writerow([self._cell(values.get(name)) for name in header])
+        with self.path.open("ab") as file:
+            file.truncate(self._size)
+            self._size += file.write(text.getvalue().encode(self._encoding))
+            file.flush()
+            os.fsync(file.fileno())
+        self._header, self._unfinished_line = header, False
+        self.rows.append(row)
+
+    def _cell(self, value: Any) -> str:
+        if isinstance(value, str):
+            # A spreadsheet would run such text as a formula.
+            return f"'{value}" if value.startswith(tuple("=+-@\t\r'")) else value
+        return "" if value is None else repr(value).replace(".", self._point)
+
+    def _read(self) -> None:
+        text = self._decode()
+        lines = io.StringIO(text, newline="").readlines()
+        if not text.strip("\ufeff \t\r\n") or ",".join(COLUMNS).startswith(text):
+            self._encoding, self._size = "utf-8", 0
+            return
+        first = self._find_header(lines)
+        self._newline = re.sub(r"[^\r\n]", "", lines[first]) or "\n"
+        self._unfinished_line = not text.endswith(("\r", "\n"))
+        reader = csv.reader(lines[first + 1 :], delimiter=self._delimiter, skipinitialspace=True)
+        try:
+            for cells in reader:
+                line = first + 1 + reader.line_num
+                named = dict(zip(self._header, map(str.strip, cells), strict=False))
+                if (
+                    line == len(lines)
+                    and self._unfinished_line
+                    and not named.get("format")
+                    and len(cells) <= len(self._header)
+                ):
+                    self._size -= len(lines[-1].encode(self._encoding))
+                    self._unfinished_line = False
+                elif any(named.get(name) for name in COLUMNS):
+                    self.rows.append(self._parse(named, line))
+        except csv.Error as error:
+            raise ValueError(f"{self.path}, line {first + 1 + reader.line_num}: {error}") from None
+
+    def _decode(self) -> str:
+        if self.path.stat().st_size > _MAX_BYTES:
+            raise TooLargeError(f"{self.path} is over 500 MB, which no sweep file is")
+        data = self.path.read_bytes()
+        self._size = len(data)
+        # JSON's detection goes by the byte-order mark and by zero bytes, so it serves CSV too.
+        guessed = json.detect_encoding(data).removesuffix("-sig")
+        if guessed in ("utf-16", "utf-32"):
+            guessed += "-le" if data.startswith(b"\xff\xfe") else "-be"
+        try:
+            self._encoding = guessed
+            return data.decode(guessed)
+        except UnicodeDecodeError:
+            # Our own columns are ASCII, so any code page reads them right and keeps the rest.
+            self._encoding = "latin-1"
+            return data.decode("latin-1")
+
+    def _find_header(self, lines: list[str]) -> int:
+        closest = COLUMNS
+        for number, line in enumerate(lines[:20]):
+            for delimiter in ",;\t|":
+                cells = next(
+                    csv.reader(
+                        [line.lstrip("\ufeff")[:10_000]], delimiter=delimiter, skipinitialspace=True
+                    ),
+                    [],
+                )
+                header = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in cells]
+                missing = [name for name in COLUMNS if name not in header]
+                if not missing:
+                    self._header, self._delimiter = header, delimiter
+                    return number
+                closest = min(closest, missing, key=len)
+        reason = (
+            f"it lacks the columns {', '.join(closest)}"
+            if len(closest) < 8
+            else "it has no sweep's header"
+        )
+        raise ValueError(f"{self.path} is not a sweep file: {reason}. It was left as it is")
+
+    def _parse(self, cells: dict[str, str], line: int) -> SweepRow:
+        if (version := self._value(cells, "format", int, line)) != FORMAT:
+            raise ValueError(
+                f"{self.path}, line {line}, has the format {version}, and this release reads "
+                f"{FORMAT}. Upgrade pl-mastermind"
+            )
+        return SweepRow(
+            **{name: self._value(cells, name, kind, line) for name, kind in _TYPES.items()}
+        )
+
+    def _value(self, cells: dict[str, str], name: str, kind: Any, line: int) -> Any:
+        text = cells.get(name, "")
+        if options := get_args(kind):
+            if not text:
+                return None
+            kind = options[0]
+        try:
+            if kind is str and text:
+                return text.removeprefix("'")
+            if kind is bool:
+                return {"true": True, "false": False, "1": True, "0": False}[text.lower()]
+            if re.fullmatch(r"-?\d+,\d+([eE][+-]?\d+)?", text) and kind is float:
+                self._point, text = ",", text.replace(",", ".")
+            return float(text) if kind is float else int(re.sub(r"\.0+$", "", text))
+        except (KeyError, ValueError):
+            expected = {
+                int: "a whole number",
+                float: "a number",
+                bool: "True or False",
+                str: "a name",
+            }
+            raise ValueError(
+                f"{self.path}, line {line}: {name} is {text!r}, not {expected[kind]}. "
+                "Correct it, or delete the row to have it computed again"
+            ) from None
+
+
+def read_sweep(path: str | os.PathLike[str]) -> list[SweepRow]:
+    """The finished rows of a sweep's file, in the file's order."""
+    if not Path(path).exists():
+        raise FileNotFoundError(f"there is no sweep file {path}")
+    return SweepFile(path).rows

@@ -1,0 +1,220 @@
+"""`sweep`: learning and solving over a grid of games, resumably."""
+
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from functools import partial
+from itertools import islice, product
+from typing import Any
+
+from pl_mastermind.devices.selection import check_device
+from pl_mastermind.errors import RunError, TooLargeError
+from pl_mastermind.game import random_secret
+from pl_mastermind.limits import (
+    MAX_COLORS,
+    one_of,
+    position_count,
+    real_number,
+    shot_count,
+    whole_number,
+)
+from pl_mastermind.solving import solve
+from pl_mastermind.strategies import TABLE
+from pl_mastermind.studies.learning import learn_phase, step_budget
+from pl_mastermind.studies.models import checked_over_rotation
+from pl_mastermind.studies.objective import COSTS
+from pl_mastermind.studies.optimizers import OPTIMIZERS, choose_optimizer
+from pl_mastermind.studies.sweep_file import GRID, SETTINGS, SweepFile, SweepRow
+from pl_mastermind.templates.black_peg_oracle import BlackPegOracle
+from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
+
+MAX_POINTS = 1_000_000
+_IN_FLIGHT = 2000
+
+Point = dict[str, Any]
+
+
+def sweep(
+    path: str | os.PathLike[str],
+    *,
+    positions: int | Iterable[int] = 4,
+    colors: int | Iterable[int] = 6,
+    depolarizing: float | Iterable[float] = 0.0,
+    over_rotation: float | Iterable[float] = 0.0,
+    offset: float | Iterable[float] = 0.0,
+    seeds: int | Iterable[int] = 0,
+    strategy: str = "auto",
+    device: str = "auto",
+    shots: int | None = None,
+    start: float = 1.0,
+    steps: int | None = None,
+    optimizer: str = "auto",
+    stepsize: float | None = None,
+    cost: str = "black-pegs",
+    executor: Executor | None = None,
+    overwrite: bool = False,
+    progress: Callable[[int, int], object] | None = None,
+) -> list[SweepRow]:
+    """Run `learn_phase` and `solve` at every point of a grid, adding a row to a CSV file for each.
+
+    Points that the file already holds are not run again. A file made with other settings is
+    refused. A point that fails does not stop the others; a `RunError` at the end lists it.
+
+    Args:
+        path: The CSV file.
+        positions, colors, depolarizing, over_rotation, offset, seeds: The grid: one value or
+            several of each. A seed fixes the random secret and the shots. Over-rotation and offset
+            apply to learning alone.
+        strategy: As for `solve`.
+        device, shots, start, steps, optimizer, stepsize, cost: As for `learn_phase`; the device
+            and the optimiser by name.
+        executor: Any `concurrent.futures.Executor`. By default the points run one by one here.
+        overwrite: Start the file afresh, once the first new row is ready.
+        progress: Called with the rows done and the rows in all, at the start and after each row.
+
+    Returns:
+        The rows of this grid, in the grid's order.
+    """
+    axes = [
+        _axis("positions", positions, position_count),
+        _axis("colors", colors, lambda k: whole_number("colors", k, 2, MAX_COLORS)),
+        _axis("depolarizing", depolarizing, lambda p: real_number("depolarizing", p, 0, 1)),
+        _axis("over_rotation", over_rotation, checked_over_rotation),
+        _axis("offset", offset, partial(real_number, "offset")),
+        _axis("seeds", seeds, lambda seed: whole_number("a seed", seed, 0, 2**48)),
+    ]
+    if (size := math.prod(map(len, axes))) > MAX_POINTS:
+        raise TooLargeError(f"the grid has {size:,} points, and a sweep takes {MAX_POINTS:,}")
+    if not isinstance(device, str):
+        raise TypeError(f"a sweep needs the name of a device, to write in its rows, not {device!r}")
+    check_device(device)
+    settings = {
+        "strategy": one_of("strategy", strategy, ["auto", *TABLE]),
+        "device": device,
+        "shots": shot_count(shots),
+        "start": real_number("start", start),
+        "steps": None if steps is None else step_budget(steps),
+        "optimizer": one_of("optimizer", optimizer, OPTIMIZERS),
+        "stepsize": None if stepsize is None else real_number("stepsize", stepsize),
+        "cost": one_of("cost", cost, COSTS),
+    }
+    choose_optimizer(optimizer, stepsize, 1, bool(shots))
+
+    file = SweepFile(path, afresh=overwrite)
+    if not file.path.parent.is_dir():
+        raise ValueError(f"cannot write {file.path}: there is no folder {file.path.parent}")
+    _require_same_settings(file, settings)
+    points = {_key(values): dict(zip(GRID, values, strict=True)) for values in product(*axes)}
+    rows = {_key(getattr(row, name) for name in GRID): row for row in file.rows}
+    missing = [point for key, point in points.items() if key not in rows]
+
+    done, failures = len(points) - len(missing), []
+    report = progress or (lambda *_: None)
+    report(done, len(points))
+    for point, outcome in _outcomes(partial(_attempt, settings), missing, executor):
+        if isinstance(outcome, str):
+            failures.append(f"{', '.join(f'{k}={v}' for k, v in point.items())}: {outcome}")
+            continue
+        file.append(outcome)
+        rows[_key(point.values())] = outcome
+        report(done := done + 1, len(points))
+    if failures:
+        raise RunError(
+            f"{len(failures)} of {len(points)} points failed, and {done} are in {file.path}. "
+            f"The first was {failures[0]}"
+        )
+    return [rows[key] for key in points]
+
+
+def _axis(name: str, values: Any, check: Callable[[Any], Any]) -> list[Any]:
+    several = isinstance(values, Iterable) and not isinstance(values, str)
+    listed = list(islice(values, MAX_POINTS + 1)) if several else [values]
+    if not listed:
+        raise ValueError(f"{name} is empty: give at least one value")
+    return list(dict.fromkeys(map(check, listed)))
+
+
+def _key(values: Iterable[Any]) -> tuple[Any, ...]:
+    """Values as far as a spreadsheet keeps them."""
+    return tuple(float(f"{v:.12g}") if isinstance(v, float) else v for v in values)
+
+
+def _require_same_settings(file: SweepFile, settings: dict[str, Any]) -> None:
+    for row, name in product(file.rows, SETTINGS):
+        if _key([getattr(row, name)]) != _key([settings[name]]):
+            raise ValueError(
+                f"{file.path} was made with {name}={getattr(row, name)}, and this sweep has "
+                f"{name}={settings[name]}. Use the same settings, another file, or --overwrite"
+            )
+
+
+def _outcomes(
+    attempt: Callable[[Point], SweepRow | str], points: list[Point], executor: Executor | None
+) -> Iterator[tuple[Point, SweepRow | str]]:
+    """Each point with its outcome, as soon as that is ready."""
+    if executor is None:
+        yield from ((point, attempt(point)) for point in points)
+        return
+    waiting = iter(points)
+    running: dict[Future[SweepRow | str], Point] = {}
+    try:
+        while True:
+            for point in islice(waiting, _IN_FLIGHT - len(running)):
+                running[executor.submit(attempt, point)] = point
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                error = future.exception()
+                yield running.pop(future), future.result() if error is None else repr(error)
+    except BrokenExecutor as error:
+        raise RunError(f"the workers stopped ({error}). Run the sweep again to go on") from error
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _attempt(settings: dict[str, Any], point: Point) -> SweepRow | str:
+    """One row, or the reason why there is none."""
+    try:
+        return _row(settings, point)
+    except (ValueError, RunError, MemoryError) as error:
+        return str(error) or type(error).__name__
+
+
+def _row(settings: dict[str, Any], point: Point) -> SweepRow:
+    colors, strategy = point["colors"], settings["strategy"]
+    secret = random_secret(point["positions"], colors, point["seed"])
+    shared = {
+        name: {**settings, **point}[name] for name in ("device", "shots", "seed", "depolarizing")
+    }
+    training = {
+        name: settings[name] for name in ("start", "steps", "optimizer", "stepsize", "cost")
+    }
+    white = strategy in TABLE and TABLE[strategy].needs_white
+    solution = solve(
+        (BlackWhitePegOracle if white else BlackPegOracle)(secret, colors), strategy, **shared
+    )
+    fit = learn_phase(
+        BlackPegOracle(secret, colors),
+        over_rotation=point["over_rotation"],
+        offset=point["offset"],
+        **shared,
+        **training,
+    )
+    learned = ("phase", "analytic_phase", "difference", "standard_error", "converged")
+    probabilities = ("probability", "analytic_probability", "grover_probability")
+    return SweepRow(
+        **point,
+        **settings,
+        **{name: getattr(fit, name) for name in learned + probabilities},
+        gradients=len(fit.history),
+        learn_circuits=fit.circuits,
+        learn_queries=fit.queries,
+        learn_device=fit.device,
+        solve_strategy=solution.strategy,
+        solved=solution.secret == secret,
+        solve_queries=solution.queries,
+        solve_probability=solution.probability,
+        solve_device=solution.device,
+    )
