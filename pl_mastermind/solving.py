@@ -1,23 +1,28 @@
 """`solve`: play a strategy against an oracle, on a device."""
 
+import contextlib
+import dataclasses
 import math
+import os
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import pennylane as qp
 
+from pl_mastermind.devices.braket.requests import PastEmulatorError
+from pl_mastermind.devices.braket.runner import BraketRunner, Spending, open_runner
 from pl_mastermind.devices.outcomes import Circuit, Outcomes
 from pl_mastermind.devices.readout import Runner
 from pl_mastermind.devices.selection import device_name
+from pl_mastermind.errors import TooLargeError
 from pl_mastermind.notation import Code
 from pl_mastermind.strategies import choose_strategy
-from pl_mastermind.strategies.base import Answer, Guess, Play
+from pl_mastermind.strategies.base import Answer, Guess, Play, Strategy
 from pl_mastermind.templates.oracle import Oracle, take_oracle
 from pl_mastermind.templates.pair_oracles import PairOracles
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclasses.dataclass(frozen=True, kw_only=True)
 class Solution:
     """The code that a strategy found, and what it cost."""
 
@@ -37,7 +42,8 @@ class Solution:
     positions: int
     colors: int
     shots: int | None
-    """The shots of each circuit; `None` for exact probabilities."""
+    """The shots of each circuit (the fewest, if a QPU returned fewer than were asked for); `None`
+    for exact probabilities."""
     circuits: int
     wires: int
     """The width of the widest circuit."""
@@ -47,6 +53,20 @@ class Solution:
     """The share of measured code words that stand for no colour."""
     guesses: tuple[Guess, ...]
     """A classical player's guesses, in games of up to 64 positions."""
+    emulated: bool | None = None
+    """On a Braket target, `False` only if Braket ran the circuits. `None` on other devices, as
+    are `qubits`, `two_qubit_gates` and `cost_usd`."""
+    estimated: bool = False
+    """Whether a rehearsal was too large for the emulator. `secret` then comes from a simulation
+    without noise, and `probability` is that times the probability of meeting no error."""
+    qubits: int | None = None
+    """The physical qubits of the widest compiled circuit."""
+    two_qubit_gates: int | None = None
+    """In all compiled circuits together, after routing."""
+    cost_usd: float | None = None
+    """The price of those circuits; in a rehearsal, of the real run."""
+    record: str | None = None
+    """The file of a submission's run record."""
 
 
 def solve(
@@ -57,6 +77,10 @@ def solve(
     seed: int | None = None,
     *,
     depolarizing: float = 0.0,
+    submit: bool = False,
+    max_cost: float | None = None,
+    record: str | os.PathLike[str] | None = None,
+    timeout: float | None = None,
 ) -> Solution:
     """Find the oracle's secret.
 
@@ -65,12 +89,18 @@ def solve(
         strategy: One of `STRATEGIES`. ``"auto"`` takes the exact quantum strategy with the fewest
             worst-case queries for this oracle.
         device: A PennyLane device or its name. ``"auto"`` takes lightning.qubit up to 18 wires,
-            and mastermind.qubit above.
+            and mastermind.qubit above. A Braket target (a profile's name, a file or an ARN) is
+            rehearsed on the emulator, unless `submit` is set.
         shots: The shots of each circuit, or `None` for exact probabilities. Each position is
-            decoded to its most frequent valid colour.
+            decoded to its most frequent valid colour. A Braket target takes 1000 by default.
         seed: Fixes the shots of a simulator given by name, for one version of its package.
         depolarizing: Simulated noise: the probability of a Pauli error on each wire after each
             gate. It needs default.mixed (which ``"auto"`` then takes) or braket_dm.
+        submit: Whether to run on the Braket target itself, and pay.
+        max_cost: The most US dollars to spend on all circuits. `submit` needs it.
+        record: The file for a submission's tasks and counts; by default a new one in the current
+            directory. If it exists, its run is continued.
+        timeout: The seconds to wait for a batch of tasks; by default, without end.
 
     >>> solution = solve(BlackPegOracle([3, 0, 5, 2], colors=6))
     >>> solution.secret, solution.queries, round(solution.probability, 10), solution.strategy
@@ -78,8 +108,52 @@ def solve(
     """
     problem = oracle if isinstance(oracle, PairOracles) else take_oracle(oracle)
     chosen = choose_strategy(strategy, problem)
-    runner = Runner(device, shots, seed, depolarizing)
-    answer = play_out(chosen.play(problem), runner.run)
+    spending = Spending(submit=submit, max_cost=max_cost, record=record, timeout=timeout)
+    runner = open_runner(device, shots, seed, depolarizing, spending)
+    if isinstance(runner, BraketRunner):
+        return _solve_on_target(problem, chosen, runner)
+    return _solution(problem, chosen, runner, play_out(chosen.play(problem), runner.run))
+
+
+def _solve_on_target(
+    problem: Oracle | PairOracles, chosen: Strategy, runner: BraketRunner
+) -> Solution:
+    most_circuits = chosen.most_circuits(problem)
+    runner.begin("solve", problem, most_circuits, strategy=chosen.name)
+    try:
+        runner.approve(_foreseen(problem, chosen, most_circuits))
+        answer = play_out(chosen.play(problem), runner.run)
+    except PastEmulatorError as obstacle:
+        answer = play_out(chosen.play(problem), runner.estimating(obstacle))
+        answer = answer._replace(log_probability=answer.log_probability + runner.log_error_free)
+        return dataclasses.replace(
+            runner.finish(_solution(problem, chosen, runner, answer)), estimated=True
+        )
+    return runner.finish(_solution(problem, chosen, runner, answer))
+
+
+def _foreseen(problem: Oracle | PairOracles, chosen: Strategy, most_circuits: int) -> list[Circuit]:
+    """The circuits of a run without noise, to hold against a target's limits before paying."""
+    with qp.QueuingManager.stop_recording():
+        first = next(chosen.play(problem), [])
+    if not first or len(first) >= most_circuits:
+        return first
+    circuits: list[Circuit] = []
+    ideal = Runner("auto", None, None)
+
+    def run(batch: Sequence[Circuit]) -> list[Outcomes]:
+        circuits.extend(batch)
+        return ideal.run(batch)
+
+    # If no simulator can play this game, later batches are checked only when they come.
+    with contextlib.suppress(TooLargeError):
+        play_out(chosen.play(problem), run)
+    return circuits
+
+
+def _solution(
+    problem: Oracle | PairOracles, chosen: Strategy, runner: Runner, answer: Answer
+) -> Solution:
     return Solution(
         secret=answer.secret,
         queries=runner.queries,
@@ -90,7 +164,7 @@ def solve(
         exact=chosen.exact,
         positions=problem.positions,
         colors=problem.colors,
-        shots=runner.shots,
+        shots=min(runner.shots_returned, default=runner.shots),
         circuits=runner.circuits,
         wires=runner.wires,
         ties=answer.ties,

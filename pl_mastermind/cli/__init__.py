@@ -3,15 +3,17 @@
 Commands import the library inside their bodies, so that `--help` does not wait for PennyLane.
 """
 
+import functools
 import io
+import logging
 import sys
 from typing import Annotated
 
 import typer
 
 from pl_mastermind import __version__
-from pl_mastermind.cli import compare, draw, learn, solve, sweep
-from pl_mastermind.cli.output import reporting_errors
+from pl_mastermind.cli import compare, devices, draw, learn, resume, solve, sweep
+from pl_mastermind.cli.output import reporting_errors, say
 
 app = typer.Typer(
     name="pl-mastermind",
@@ -25,8 +27,15 @@ app = typer.Typer(
 _TAKES_SECRET = {"ignore_unknown_options": True}
 for command in (solve.solve, compare.compare, draw.draw, learn.learn):
     app.command(context_settings=_TAKES_SECRET)(reporting_errors(command))
-for other in (sweep.sweep,):
+for other in (sweep.sweep, devices.devices, resume.resume):
     app.command()(reporting_errors(other))
+
+
+class _Progress(logging.Handler):
+    """Shows what the library logs about tasks and records."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage(), "note")
 
 
 def _print_version(wanted: bool) -> None:
@@ -37,12 +46,18 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """Break Mastermind codes with exact quantum algorithms. Try: pl-mastermind solve 3052"""
+    log, handler = logging.getLogger("pl_mastermind"), _Progress()
+    context.call_on_close(functools.partial(log.setLevel, log.level))
+    context.call_on_close(functools.partial(log.removeHandler, handler))
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pl_mastermind.cli import options, output
+from pl_mastermind.cli.devices import device_facts
 
 if TYPE_CHECKING:
     from pl_mastermind.studies.fit import Fit
@@ -50,6 +51,10 @@ def learn(
     plot: Annotated[
         Path | None, typer.Option(help="Save the landscape and the convergence as a picture.")
     ] = None,
+    submit: options.Submit = False,
+    max_cost: options.MaxCost = None,
+    record: options.Record = None,
+    timeout: options.Timeout = None,
     json: options.Json = False,
 ) -> None:
     """Learn the search's phase from gradients, and compare it with Long's."""
@@ -79,6 +84,10 @@ def learn(
             offset=offset,
             depolarizing=depolarizing,
             callback=lambda _: bar.advance(task),
+            submit=submit,
+            max_cost=max_cost,
+            record=record,
+            timeout=timeout,
         )
     report(fit, json)
     if plot is not None:
@@ -119,5 +128,5 @@ def _facts(fit: "Fit") -> list[tuple[str, object]]:
         ("Converged", f"{'yes' if fit.converged else 'no'}, after {len(fit.history)} gradients"),
         ("Circuits", f"{fit.circuits:,}, with {fit.queries:,} queries"),
         ("Shots", f"{fit.total_shots:,}" if fit.shots else None),
-        ("Device", fit.device),
+        *device_facts(fit),
     ]

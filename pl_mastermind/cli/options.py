@@ -1,6 +1,7 @@
 """The arguments that several commands share, and the game that they describe."""
 
 import re
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -62,7 +63,8 @@ Strategy = Annotated[
 Device = Annotated[
     str,
     typer.Option(
-        help="auto, or a PennyLane device such as lightning.qubit or mastermind.qubit.",
+        help="auto, or a PennyLane device such as lightning.qubit or mastermind.qubit. solve and "
+        "learn also take a Braket target: a name from `devices`, a file or an ARN.",
         rich_help_panel=_RUN,
     ),
 ]
@@ -78,6 +80,33 @@ Depolarizing = Annotated[
     typer.Option(help="Simulated error probability, per gate and wire.", rich_help_panel=_RUN),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+_BRAKET = "On a Braket target"
+Submit = Annotated[
+    bool,
+    typer.Option(
+        "--submit", help="Run on Braket, and pay. Without it, rehearse.", rich_help_panel=_BRAKET
+    ),
+]
+MaxCost = Annotated[
+    float | None,
+    typer.Option(
+        metavar="USD", help="The most to spend on the whole run.", rich_help_panel=_BRAKET
+    ),
+]
+Record = Annotated[
+    Path | None,
+    typer.Option(
+        help="The run record; by default a new file here. If it exists, its run is continued.",
+        rich_help_panel=_BRAKET,
+    ),
+]
+Timeout = Annotated[
+    float | None,
+    typer.Option(
+        metavar="SECONDS", help="Stop waiting for a batch of tasks.", rich_help_panel=_BRAKET
+    ),
+]
 
 _TRAINING = "Training"
 Start = Annotated[float, typer.Option(help="The first phase.", rich_help_panel=_TRAINING)]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from pl_mastermind.cli import options, output
 from pl_mastermind.cli.board import print_board
+from pl_mastermind.cli.devices import device_facts
 from pl_mastermind.notation import Code
 
 if TYPE_CHECKING:
@@ -25,6 +26,10 @@ def solve(
     shots: options.Shots = None,
     seed: options.Seed = None,
     depolarizing: options.Depolarizing = 0.0,
+    submit: options.Submit = False,
+    max_cost: options.MaxCost = None,
+    record: options.Record = None,
+    timeout: options.Timeout = None,
     json: options.Json = False,
 ) -> None:
     """Hide a secret in an oracle, and find it again."""
@@ -33,7 +38,18 @@ def solve(
 
     from pl_mastermind import solving
 
-    solution = solving.solve(oracle, strategy, device, shots, seed, depolarizing=depolarizing)
+    solution = solving.solve(
+        oracle,
+        strategy,
+        device,
+        shots,
+        seed,
+        depolarizing=depolarizing,
+        submit=submit,
+        max_cost=max_cost,
+        record=record,
+        timeout=timeout,
+    )
     report(solution, code, one_based, json)
 
 
@@ -44,6 +60,12 @@ def report(solution: "Solution", secret: Code | None, one_based: bool, json: boo
     else:
         print_board(secret, solution.secret, solution.guesses, solution.colors, one_based)
         output.print_facts(_facts(solution))
+    if solution.estimated:
+        output.say(
+            "the circuit is too large for the emulator. The code was found without noise, and the "
+            "probability is that of a shot without any error",
+            "note",
+        )
     if solution.ties:
         where = ", ".join(str(position + 1) for position in solution.ties[:10])
         more = ", ..." if len(solution.ties) > 10 else ""
@@ -55,17 +77,30 @@ def report(solution: "Solution", secret: Code | None, one_based: bool, json: boo
 
 def _facts(solution: "Solution") -> list[tuple[str, object]]:
     sampled = solution.shots is not None
-    show_invalid = sampled or solution.invalid_share > 1e-12
+    show_invalid = (sampled and not solution.estimated) or solution.invalid_share > 1e-12
     return [
         ("Strategy", solution.strategy + ("" if solution.exact else " (not exact)")),
         ("Queries", solution.queries),
-        ("Probability", _probability(solution) + (" (measured)" if sampled else "")),
+        ("Probability", _probability(solution) + _remark(solution)),
+        ("Chance", _chance(solution) if solution.emulated is not None else None),
         ("Shots", f"{solution.shots:,} a circuit" if sampled else None),
         ("Invalid", f"{solution.invalid_share:.2%} of code words" if show_invalid else None),
         ("Circuits", solution.circuits if solution.circuits != 1 else None),
         ("Wires", f"{solution.wires:,}"),
-        ("Device", solution.device),
+        *device_facts(solution),
     ]
+
+
+def _remark(solution: "Solution") -> str:
+    if solution.estimated:
+        return " (an estimate from error rates, not measured)"
+    if solution.emulated:
+        return " (measured on the emulator)"
+    return "" if solution.shots is None else " (measured)"
+
+
+def _chance(solution: "Solution") -> str:
+    return f"{float(solution.colors) ** -solution.positions:.3g} (of a blind guess)"
 
 
 def _probability(solution: "Solution") -> str:

@@ -1,7 +1,7 @@
 """Running batches of circuits on any device, reading their blocks, and counting what ran."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ from pennylane.devices import Device
 from pennylane.tape import QuantumScript
 from pennylane.wires import Wires
 
+from pl_mastermind.devices.braket import amazon_plugin
 from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.noise import depolarized
 from pl_mastermind.devices.outcomes import Circuit, IndependentBlocks, JointTable, Outcomes, Shots
-from pl_mastermind.devices.selection import check_device, is_braket_plugin, open_device
+from pl_mastermind.devices.selection import check_device, device_name, is_braket_plugin, open_device
 from pl_mastermind.devices.structured.device import MastermindQubit
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
 from pl_mastermind.limits import real_number, seed_value, shot_count
@@ -25,14 +26,22 @@ class Runner:
     """Runs the circuits of one solve or one training run, and keeps the tally."""
 
     def __init__(
-        self, device: Any, shots: int | None, seed: int | None, depolarizing: float = 0.0
+        self,
+        device: Any,
+        shots: int | None,
+        seed: int | None,
+        depolarizing: float = 0.0,
+        *,
+        may_spend: bool = False,
     ) -> None:
-        check_device(device)
+        check_device(device, may_spend)
         if shots is None and not isinstance(device, str):
             shots = qp.measurements.Shots(device.shots).total_shots or None
         self.shots, self.seed = shot_count(shots), seed_value(seed)
         self.depolarizing = real_number("depolarizing", depolarizing, 0, 1)
         self.circuits = self.queries = self.wires = 0
+        self.shots_returned: list[int] = []
+        """For each sampled circuit. A QPU can return fewer shots than were asked for."""
         self._wanted = device
         self._device: Device | None = None
         self._rng = np.random.default_rng(self.seed)
@@ -64,13 +73,19 @@ class Runner:
         if self.shots:
             bits = self.shots * sum(len(circuit.measured) for circuit in circuits)
             require_memory(32 * bits, f"this run measures {bits:,} bits", "Use fewer shots")
+        on_aws = device_name(device) == amazon_plugin.NAME
         tapes = []
         for circuit in circuits:
             self.tally(circuit.operations)
             cut = len(circuit.operations) - spared
             operations = [*self.with_noise(circuit.operations[:cut]), *circuit.operations[cut:]]
+            if on_aws:
+                operations[:0] = amazon_plugin.padding(device)
             tapes.append(QuantumScript(operations, self._measurements(circuit), self.shots))
-        with self._braket_precautions():
+        with (
+            self._braket_precautions(),
+            amazon_plugin.paying_once(device) if on_aws else nullcontext(),
+        ):
             results = qp.execute(tapes, device, diff_method=None, interface=None)
         return [self._outcomes(*pair) for pair in zip(circuits, results, strict=True)]
 
@@ -91,13 +106,15 @@ class Runner:
         values, device = np.asarray(result), self.device()
         if is_braket_plugin(device):
             if self.shots:
-                values = (values.reshape(-1, self.shots).T < 0).astype(int)
+                values = (values.reshape(len(circuit.measured), -1).T < 0).astype(int)
             else:
                 asked = sorted(circuit.measured, key=device.wires.index)
                 order = [asked.index(wire) for wire in circuit.measured]
                 values = values.reshape([2] * len(asked)).transpose(order).ravel()
         if self.shots:
-            return Shots(values.reshape(self.shots, -1).astype(int, copy=False), circuit.width)
+            bits = values.reshape(-1, len(circuit.measured))
+            self.shots_returned.append(len(bits))
+            return Shots(bits.astype(int, copy=False), circuit.width)
         return IndependentBlocks(values) if values.ndim == 2 else JointTable(values, circuit.width)
 
     @contextmanager

@@ -7,6 +7,8 @@ from typing import Any
 import pennylane as qp
 from pennylane.devices import Device, device_constructor
 
+from pl_mastermind.devices.braket.lookup import names_target
+from pl_mastermind.devices.braket.profiles import shipped_profiles
 from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.structured.device import MastermindQubit
 from pl_mastermind.templates.base import Labels
@@ -15,6 +17,7 @@ from pl_mastermind.templates.base import Labels
 AUTO_LIGHTNING_WIRES = 18
 
 _BRAKET_BACKENDS = ("braket_sv", "braket_dm")
+_PAID = ("mastermind.braket", "braket.aws.qubit")
 _SUGGESTED = ("auto", "lightning.qubit", "mastermind.qubit", "default.qubit", "default.mixed")
 # Bytes an amplitude, working copies included, and the amplitudes' index bits for each wire.
 _FOOTPRINTS = {
@@ -27,19 +30,37 @@ _FOOTPRINTS = {
 }
 
 
-def check_device(device: Any) -> None:
-    """Refuse an argument that names no device, before any circuit is built."""
+def names_device(device: Any) -> bool:
+    """Whether this is the name of a PennyLane device, or one of our names for one."""
+    return isinstance(device, str) and device in _device_names()
+
+
+def check_device(device: Any, may_spend: bool = False) -> None:
+    """Refuse an argument that names no device, before any circuit is built.
+
+    Only a caller that runs once, and not in a loop over games, should allow paid devices.
+    """
     if isinstance(device, Device | qp.devices.LegacyDevice):
-        return
+        if may_spend or device_name(device) not in _PAID:
+            return
+        raise ValueError(
+            f"only solve and learn_phase run on {device_name(device)}: it can cost money"
+        )
+    if names_target(device) and not names_device(device):
+        raise ValueError(f"{str(device)!r} is a Braket target, and only solve and learn take those")
     if not isinstance(device, str):
         raise TypeError(f"device must be a PennyLane device or the name of one, not {device!r}")
-    known = ["auto", *_BRAKET_BACKENDS, *device_constructor.plugin_devices]
-    if device not in known:
+    targets = ", ".join(shipped_profiles())
+    if device in _PAID:
+        raise ValueError(f"{device} needs a target. Give that as the device: {targets}, or an ARN")
+    if not names_device(device):
+        known = [*_device_names(), *shipped_profiles()]
         near = difflib.get_close_matches(device.lower(), known, n=1)
         hint = f" Did you mean {near[0]!r}?" if near else ""
         raise ValueError(
             f"unknown device {device!r}.{hint} Choose from {', '.join(_SUGGESTED)}, "
-            f"braket.local.qubit, {', '.join(_BRAKET_BACKENDS)}, or any installed PennyLane device"
+            f"braket.local.qubit, {', '.join(_BRAKET_BACKENDS)}, any installed PennyLane device, "
+            f"or a Braket target: {targets}, a file or an ARN"
         )
 
 
@@ -76,6 +97,10 @@ def device_name(device: Device) -> str:
 def is_braket_plugin(device: Device) -> bool:
     """Whether this is one of the devices of Amazon's own plugin."""
     return device_name(device).startswith("braket.")
+
+
+def _device_names() -> list[str]:
+    return ["auto", *_BRAKET_BACKENDS, *device_constructor.plugin_devices]
 
 
 def _checked_instance(device: Any, wires: Labels, seed: int | None, noisy: bool) -> Device:

@@ -60,3 +60,14 @@ class Fit:
     over_rotation: float
     offset: float
     depolarizing: float
+    emulated: bool | None = None
+    """On a Braket target, `False` only if Braket ran the circuits. `None` on other devices, as
+    are `qubits`, `two_qubit_gates` and `cost_usd`."""
+    qubits: int | None = None
+    """The physical qubits of the widest compiled circuit."""
+    two_qubit_gates: int | None = None
+    """In all compiled circuits together, after routing."""
+    cost_usd: float | None = None
+    """The price of those circuits; in a rehearsal, of the real run."""
+    record: str | None = None
+    """The file of a submission's run record."""

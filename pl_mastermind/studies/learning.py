@@ -1,13 +1,14 @@
 """`learn_phase`: train a search's phases, and hold them against the analytic ones."""
 
 import math
+import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pennylane as qp
 
-from pl_mastermind.devices.readout import Runner
+from pl_mastermind.devices.braket.runner import BraketRunner, Spending, open_runner
 from pl_mastermind.devices.selection import device_name
 from pl_mastermind.limits import real_number, whole_number
 from pl_mastermind.phases import long_parameters
@@ -23,6 +24,7 @@ from pl_mastermind.studies.optimizers import (
 from pl_mastermind.templates.oracle import Oracle, take_oracle
 
 MAX_STEPS = 100_000
+_CLOSING_CIRCUITS = 3  # for the probabilities at the learned phases, at π and at the analytic ones
 _LEVEL = 1e-6
 """Without shots, a run has converged if its gradient is below this, and no neighbour is higher."""
 
@@ -44,6 +46,10 @@ def learn_phase(
     offset: float = 0.0,
     depolarizing: float = 0.0,
     callback: Callable[[Step], object] | None = None,
+    submit: bool = False,
+    max_cost: float | None = None,
+    record: str | os.PathLike[str] | None = None,
+    timeout: float | None = None,
 ) -> Fit:
     """Learn the phase of the search from gradients, without the secret or Long's formula.
 
@@ -67,13 +73,18 @@ def learn_phase(
         offset: See `over_rotation`.
         depolarizing: As for `solve`.
         callback: Called with each `Step` as it is taken.
+        submit: As for `solve`.
+        max_cost: As for `solve`. It must cover all `steps`.
+        record: As for `solve`.
+        timeout: As for `solve`.
 
     >>> fit = learn_phase(BlackPegOracle([2, 1], colors=3))
     >>> round(fit.phase, 6), round(fit.analytic_phase, 6), round(fit.probability, 10)
     (2.094395, 2.094395, 1.0)
     """
     search = Model.checked(model, take_oracle(oracle), iterations, over_rotation, offset)
-    runner = Runner(device, shots, seed, depolarizing)
+    spending = Spending(submit=submit, max_cost=max_cost, record=record, timeout=timeout)
+    runner = open_runner(device, shots, seed, depolarizing, spending)
     objective = Objective(search, cost, runner)
     ascend = choose_optimizer(optimizer, stepsize, search.size, bool(runner.shots))
     if steps is None:
@@ -86,10 +97,28 @@ def learn_phase(
 
     climb = Climb(objective, step_budget(steps), watch)
     with qp.QueuingManager.stop_recording():
+        if isinstance(runner, BraketRunner):
+            runner.begin(
+                "learn_phase",
+                oracle,
+                climb.steps * 2 * sum(objective.degrees) + _CLOSING_CIRCUITS,
+                start=first,
+                iterations=search.iterations,
+                steps=climb.steps,
+                optimizer=optimizer,
+                stepsize=stepsize,
+                cost=objective.cost,
+                model=search.kind,
+                over_rotation=float(over_rotation),
+                offset=search.offset,
+            )
+            # No gate drops out at these phases, as some do at 0 or π, so no circuit is longer.
+            runner.approve([objective.circuit(1 + 0.1 * np.cos(np.arange(search.size)))])
         second = leave_stationary_point(climb, first)
         found = ascend(climb, second)
         notes = [] if second is first else ["The gradient at the start was zero, so it was moved."]
-        return _report(climb, found, notes, float(over_rotation))
+        fit = _report(climb, found, notes, float(over_rotation))
+    return runner.finish(fit) if isinstance(runner, BraketRunner) else fit
 
 
 def step_budget(steps: Any) -> int:
@@ -175,8 +204,8 @@ def _report(climb: Climb, found: Vector, notes: list[str], over_rotation: float)
         converged=converged,
         notes=tuple(notes),
         circuits=runner.circuits,
-        shots=runner.shots,
-        total_shots=runner.circuits * (runner.shots or 0),
+        shots=min(runner.shots_returned, default=runner.shots),
+        total_shots=sum(runner.shots_returned),
         queries=runner.queries,
         device=device_name(runner.device()),
         positions=search.oracle.positions,

@@ -86,16 +86,21 @@ class Objective:
             points, np.arange(2 ** len(self._counter)) == self.model.oracle.positions, 1
         )
 
+    def circuit(self, phases: Vector) -> Circuit:
+        """The search, and one more call to count its black pegs."""
+        return Circuit(self._operations(phases), self._counter, len(self._counter))
+
     def _measure(
         self, points: Sequence[Vector], scores: NDArray[Any], spared: int
     ) -> list[Reading]:
-        circuits = [Circuit(self._operations(p), self._counter, len(self._counter)) for p in points]
+        circuits = [self.circuit(point) for point in points]
         readings = []
-        for point, outcomes in zip(points, self.runner.run(circuits, spared), strict=True):
+        results = self.runner.run(circuits, spared)
+        returned = self.runner.shots_returned[-len(points) :] or [0] * len(points)
+        for point, outcomes, shots in zip(points, results, returned, strict=True):
             [shares] = outcomes.marginals
             mean = float(shares @ scores)
             spread = float(shares @ (scores - mean) ** 2)
-            shots = self.runner.shots
             readings.append(Reading(point, mean, spread / max(1, shots - 1) if shots else 0.0))
         return readings
 

@@ -11,6 +11,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import openqasm_reference as reference
+from braket.default_simulator import StateVectorSimulator
+from braket.schema_common import BraketSchemaBase
+from braket.tasks import GateModelQuantumTaskResult
 from sample_devices import FORTE, GARNET, SV1, ion_document, ladder_document, simulator_document
 
 _STATUS = {
@@ -82,6 +85,7 @@ class StandIn:
         self.fates = []  # the status of the next new tasks; by default COMPLETED
         self.remembers_tokens = True
         self.on_create = None
+        self.compiles = False  # whether to take any supported gate, as Amazon's plugin expects
 
     def close(self):
         self._server.shutdown()
@@ -153,6 +157,8 @@ class StandIn:
     def _run(self, task):
         arn, shots = task.request["deviceArn"], task.request["shots"]
         document = self.documents[arn]
+        if self.compiles:
+            return _run_as_written(task, document)
         least, most = document["service"]["shotsRange"]
         _require(least <= shots <= most, f"shots must be from {least} to {most}")
         _require(len(task.request["action"]) <= 5_000_000, "the program is too large")
@@ -230,6 +236,26 @@ class StandIn:
             if task.directory == directory and task.status == "COMPLETED" and task.result:
                 return task.result
         raise Refusal("NoSuchKey")
+
+
+def _run_as_written(task, document):
+    """A program or a program set that is not verbatim, on the SDK's local simulator."""
+    action = BraketSchemaBase.parse_raw_schema(task.request["action"])
+    supported = document["action"]["braket.ir.openqasm.program"]["supportedOperations"]
+    programs = getattr(action, "programs", [action])
+    for program in programs:
+        names = set(re.findall(r"^(\w+)(?:\(.*\))? q\[", program.source, re.MULTILINE))
+        _require(names <= set(supported), f"unsupported gates {names - set(supported)}")
+    result = StateVectorSimulator().run(action, shots=task.request["shots"])
+    content = json.loads(result.json())
+    if content.get("resultTypes"):
+        # The local simulator leaves these to the SDK; Braket evaluates them.
+        evaluated = GateModelQuantumTaskResult.from_object(result).result_types
+        content["resultTypes"] = [
+            {"type": json.loads(each.type.json()), "value": each.value.tolist()}
+            for each in evaluated
+        ]
+    return content
 
 
 def _header(name):

@@ -20,7 +20,7 @@ from pennylane.tape import QuantumScript
 from pl_mastermind.devices.braket.lookup import find_target
 from pl_mastermind.devices.braket.measurements import request_for, results_of, split_by_basis
 from pl_mastermind.devices.braket.record import RecordFile
-from pl_mastermind.devices.braket.requests import Request, Runner, Usage
+from pl_mastermind.devices.braket.requests import Request, Usage
 from pl_mastermind.errors import import_extra
 from pl_mastermind.limits import seed_value
 
@@ -88,15 +88,15 @@ class MastermindBraket(qp.devices.Device):
         self._file = _record_file(record) if submit else None
 
         import_extra("qiskit", "qpu", "Compiling for a Braket target")
-        self._runner: Runner
+        self._backend: Any  # a Submission or a Rehearsal; importing either loads Qiskit
         if self._file and max_cost is not None:
             from pl_mastermind.devices.braket.submission import Submission
 
-            self._runner = Submission(self._target, self._file, max_cost, timeout)
+            self._backend = Submission(self._target, self._file, max_cost, timeout)
         else:
             from pl_mastermind.devices.braket.rehearsal import Rehearsal
 
-            self._runner = Rehearsal(self._target, max_cost, rng)
+            self._backend = Rehearsal(self._target, max_cost, rng)
 
     @property
     def name(self) -> str:
@@ -155,7 +155,7 @@ class MastermindBraket(qp.devices.Device):
         if not circuits:
             return ()
         requests = [self._request(tape) for tape in circuits]
-        outcomes = self._runner.run(requests)
+        outcomes = self._backend.run(requests)
         self._usage += [outcome.usage for outcome in outcomes]
         return tuple(
             results_of(tape, request.measured, outcome.samples)

@@ -4,10 +4,9 @@ import itertools
 from collections.abc import Mapping
 from typing import Any
 
+from pl_mastermind.devices.braket.money import TASK_FEE_USD, Prices
 from pl_mastermind.devices.braket.target import (
-    TASK_FEE_USD,
     TWO_QUBIT_GATES,
-    Prices,
     QubitErrors,
     Target,
     check_qubit_count,

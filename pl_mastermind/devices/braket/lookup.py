@@ -19,7 +19,7 @@ _MAX_MEGABYTES = 50
 def names_target(device: object) -> bool:
     """Whether `device` is meant as a Braket target, be it a good one or not."""
     if not isinstance(device, str):
-        return isinstance(device, os.PathLike)
+        return isinstance(device, os.PathLike | Target)
     name = device.strip().lower()
     return (
         name in shipped_profiles()
@@ -29,11 +29,13 @@ def names_target(device: object) -> bool:
     )
 
 
-def find_target(target: str | os.PathLike[str]) -> Target:
+def find_target(target: str | os.PathLike[str] | Target) -> Target:
     """The target that a profile's name, a file or an ARN stands for.
 
     Only an ARN that no shipped profile has needs AWS.
     """
+    if isinstance(target, Target):
+        return target
     if not isinstance(target, str | os.PathLike):
         raise TypeError(f"target is {target!r}, but must be a profile's name, a file or an ARN.")
     if isinstance(target, str):

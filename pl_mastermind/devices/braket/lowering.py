@@ -11,7 +11,7 @@ from pennylane.operation import Operator
 
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Template
-from pl_mastermind.templates.codemaker import Codemaker, Method
+from pl_mastermind.templates.codemaker import Codemaker
 from pl_mastermind.templates.queries import is_query
 
 MAX_STEPS = 30_000
@@ -54,7 +54,7 @@ class Lowered:
 
 
 def lower(
-    operations: Iterable[Operator], measured: Sequence[Hashable], method: Method | None = None
+    operations: Iterable[Operator], measured: Sequence[Hashable], method: str | None = None
 ) -> Lowered:
     """The circuit's steps, with the built-in oracles in the form `method` if one is given."""
     places = {wire: place for place, wire in enumerate(measured)}
@@ -79,7 +79,7 @@ def _check_length(count: int) -> None:
         )
 
 
-def _steps(op: Operator, method: Method | None) -> Iterator[Step | None]:
+def _steps(op: Operator, method: str | None) -> Iterator[Step | None]:
     """`None` stands for a border."""
     if isinstance(op, qp.ops.Adjoint):
         steps = []
@@ -108,7 +108,7 @@ def _steps(op: Operator, method: Method | None) -> Iterator[Step | None]:
         yield from _opened(op, method)
 
 
-def _opened(op: Operator, method: Method | None) -> Iterator[Step | None]:
+def _opened(op: Operator, method: str | None) -> Iterator[Step | None]:
     if isinstance(op, Template):
         parts = op.expand()
     elif op.has_decomposition:
@@ -143,7 +143,7 @@ def _unitary(op: Operator) -> np.ndarray:
     return matrix
 
 
-def _in_form(oracle: Operator, method: Method | None) -> Operator:
+def _in_form(oracle: Operator, method: str | None) -> Operator:
     if method is None or not isinstance(oracle, Codemaker):
         return oracle
     needed = len(oracle.with_method(method).work_wires)

@@ -8,8 +8,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
+from pl_mastermind.devices.braket.money import Prices
 from pl_mastermind.devices.braket.target import (
-    Prices,
     QubitErrors,
     Target,
     check_qubit_count,

@@ -17,6 +17,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pl_mastermind import __version__
 from pl_mastermind.devices.braket.text_files import parse_json_object, read_text
 from pl_mastermind.errors import RunError, import_extra
 
@@ -79,6 +80,7 @@ class Record:
     max_cost_usd: float
     job: dict[str, Any] | None  # the arguments of `solve` or `learn_phase`
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
+    release: str = __version__  # of pl-mastermind, when the run began
     created_at: str = field(default_factory=now)
     cancelled: bool = False
     result: dict[str, Any] | None = None

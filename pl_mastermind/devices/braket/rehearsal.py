@@ -7,16 +7,12 @@ import numpy as np
 
 from pl_mastermind.devices.braket import emulator
 from pl_mastermind.devices.braket.compiler import Compiler
+from pl_mastermind.devices.braket.money import dollars, exceeds
 from pl_mastermind.devices.braket.program import Program
-from pl_mastermind.devices.braket.requests import Outcome, Request, Usage, dollars, exceeds
+from pl_mastermind.devices.braket.requests import Outcome, PastEmulatorError, Request, Usage
 from pl_mastermind.devices.braket.target import Target
-from pl_mastermind.errors import TooLargeError
 
 _log = logging.getLogger("pl_mastermind")
-
-
-class PastEmulatorError(TooLargeError):
-    """The circuit fits the target, but is too large to emulate."""
 
 
 class Rehearsal:
@@ -27,12 +23,13 @@ class Rehearsal:
         self._max_cost = max_cost
         self._rng = rng
 
-    def compile(self, request: Request) -> Program:
+    def _compile(self, request: Request) -> Program:
         self._compiler.target.check_shots(request.shots)
         return self._compiler.compile(request.operations, request.measured)
 
     def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
-        programs = [self.compile(request) for request in requests]
+        """Check a whole run, of up to `most_circuits` circuits like these, before any of it."""
+        programs = [self._compile(request) for request in requests]
         price = most_price(programs, requests, most_circuits)
         if self._max_cost is not None and exceeds(price, self._max_cost):
             _log.warning(
@@ -40,21 +37,29 @@ class Rehearsal:
                 dollars(price),
                 dollars(self._max_cost),
             )
+        elif most_circuits > len(requests):
+            message = "A real run can take up to %d circuits, so it needs a cap of %s."
+            _log.info(message, most_circuits, dollars(price))
         _refuse_past_emulator(programs, price)
 
+    def estimate(self, request: Request) -> tuple[Usage, float]:
+        """What a circuit of any width takes, and the probability that a shot meets no error."""
+        program = self._compile(request)
+        return _usage(program, request.shots), program.error_free_probability()
+
     def run(self, requests: Sequence[Request]) -> list[Outcome]:
-        programs = [self.compile(request) for request in requests]
+        programs = [self._compile(request) for request in requests]
         _refuse_past_emulator(programs, most_price(programs, requests, len(requests)))
         outcomes = []
         for program, request in zip(programs, requests, strict=True):
             probabilities = emulator.distribution(program)
             drawn = self._rng.choice(len(probabilities), size=request.shots, p=probabilities)
             samples = drawn[:, None] >> np.arange(len(program.measured))[::-1] & 1
-            outcomes.append(Outcome(samples, usage_of(program, request.shots)))
+            outcomes.append(Outcome(samples, _usage(program, request.shots)))
         return outcomes
 
 
-def usage_of(program: Program, shots: int) -> Usage:
+def _usage(program: Program, shots: int) -> Usage:
     return Usage(len(program.qubits), program.two_qubit_gates, program.price(shots))
 
 

@@ -1,10 +1,12 @@
 """What the device asks of a rehearsal or a submission, and what it gets back."""
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from pennylane.operation import Operator
+
+from pl_mastermind.errors import TooLargeError
 
 
 class Request(NamedTuple):
@@ -28,19 +30,5 @@ class Outcome(NamedTuple):
     usage: Usage
 
 
-class Runner(Protocol):
-    def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
-        """Check a whole run, of up to `most_circuits` circuits like these, before any of it."""
-
-    def run(self, requests: Sequence[Request]) -> list[Outcome]: ...
-
-
-def exceeds(price: float, cap: float) -> bool:
-    """Compared as `dollars` prints them: in floats, 0.3 + 0.145 is less than 0.445."""
-    return round(price, 6) > round(cap, 6)
-
-
-def dollars(amount: float) -> str:
-    """Cents, and as many more digits as it takes to tell a price from a cap just below it."""
-    whole, fraction = f"{amount:.6f}".split(".")
-    return f"{whole}.{fraction.rstrip('0'):0<2} USD"
+class PastEmulatorError(TooLargeError):
+    """The circuit fits the target, but is too large to emulate."""

@@ -17,10 +17,11 @@ from pl_mastermind.devices.braket import emulator
 from pl_mastermind.devices.braket.compiler import Compiler
 from pl_mastermind.devices.braket.lookup import live_target
 from pl_mastermind.devices.braket.lowering import lower
+from pl_mastermind.devices.braket.money import dollars, exceeds
 from pl_mastermind.devices.braket.program import Program
 from pl_mastermind.devices.braket.record import Record, RecordFile, Task, now
 from pl_mastermind.devices.braket.rehearsal import most_price
-from pl_mastermind.devices.braket.requests import Outcome, Request, Usage, dollars, exceeds
+from pl_mastermind.devices.braket.requests import Outcome, Request, Usage
 from pl_mastermind.devices.braket.service import OFFLINE, RETIRED, Service
 from pl_mastermind.devices.braket.target import Target
 from pl_mastermind.devices.braket.tracking import Tracker, pointing_to
@@ -45,22 +46,23 @@ class Submission:
         self._target, self._arn, self._file = target, target.arn, file
         self._max_cost, self._timeout = max_cost, timeout
         self._tracker = Tracker(file, lambda: self._service)
-        self._done = 0
+        self.done = 0  # the circuits that have given their results
         self._taken_up = False
         self._compiler: Compiler | None = None
         self._described: Any = None
 
     def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
+        """Check a whole run, of up to `most_circuits` circuits like these, before any of it."""
         with pointing_to(self._file):
             record = self._record()
             # A run that is under way was approved when it began, and `run` still guards the cap.
-            if record is None or record.latest(self._done) is None:
+            if record is None or record.latest(self.done) is None:
                 programs = self._compile(requests)
                 price = most_price(programs, requests, most_circuits)
                 self._check_cap(record, price, "The run could cost")
 
     def run(self, requests: Sequence[Request]) -> list[Outcome]:
-        batch = dict(enumerate(requests, start=self._done))
+        batch = dict(enumerate(requests, start=self.done))
         prints = {n: lower(r.operations, r.measured).fingerprint() for n, r in batch.items()}
         with pointing_to(self._file):
             if record := self._record():
@@ -73,7 +75,7 @@ class Submission:
             record = self._file.read()
             outcomes = [_outcome(record, circuit) for circuit in batch]
         # Only now, so that calling a QNode again after an error takes up the same tasks.
-        self._done += len(batch)
+        self.done += len(batch)
         return outcomes
 
     @functools.cached_property

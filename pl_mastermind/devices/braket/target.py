@@ -6,18 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pl_mastermind.devices.braket.money import Prices
 from pl_mastermind.errors import TooLargeError
 
 ONE_QUBIT_GATE_SETS = (("prx",), ("gpi", "gpi2"), ("rx", "rz"))
 TWO_QUBIT_GATES = ("cz", "zz", "iswap")
 
-# Capability documents give the price of a shot but not this one. It is an estimate.
-TASK_FEE_USD = 0.30
 MAX_PROGRAM_BYTES = 5_000_000
 MAX_QUBITS = 1000
 
 # A simulator is billed by the minute, and its running time is known only afterwards.
-_SHORTEST_BILLED_SECONDS = 3.0
 _SECONDS_PER_GATE_AND_AMPLITUDE = 1e-9
 
 _ARN = re.compile(r"arn:aws[a-z-]*:braket:[a-z0-9-]*:\d*:device/[\w-]+/[\w-]+/[\w.-]+")
@@ -28,20 +26,6 @@ class QubitErrors(NamedTuple):
 
     gate: float
     readout: float
-
-
-@dataclass(frozen=True)
-class Prices:
-    """In US dollars."""
-
-    task: float = 0.0
-    shot: float = 0.0
-    minute: float = 0.0
-
-    def of_task(self, shots: int, seconds: float) -> float:
-        """The price of one task that keeps a simulator busy for `seconds`."""
-        minutes = max(seconds, _SHORTEST_BILLED_SECONDS) / 60
-        return round(self.task + shots * self.shot + minutes * self.minute, 9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,11 +95,11 @@ class Target:
                 "shots a circuit."
             )
 
-    def check_width(self, wires: int) -> None:
+    def check_width(self, wires: int, bound: str = "") -> None:
         if wires > len(self.qubits):
             raise TooLargeError(
-                f"The circuit needs {wires} qubits, but {self.name} has {len(self.qubits)}. "
-                "Choose a smaller game or a larger target."
+                f"The circuit needs {bound}{wires:,} qubits, but {self.name} has "
+                f"{len(self.qubits)}. Choose a smaller game or a larger target."
             )
 
 

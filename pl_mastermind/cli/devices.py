@@ -1,0 +1,114 @@
+"""`pl-mastermind devices`, and how other commands name the device that they ran on."""
+
+import statistics
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from pl_mastermind.cli import options, output
+from pl_mastermind.devices.braket.lookup import find_target
+from pl_mastermind.devices.braket.money import dollars
+from pl_mastermind.devices.braket.profiles import shipped_profiles
+from pl_mastermind.devices.braket.target import Target
+
+if TYPE_CHECKING:
+    from pl_mastermind.solving import Solution
+    from pl_mastermind.studies.fit import Fit
+
+
+def devices(
+    target: Annotated[
+        str | None,
+        typer.Argument(
+            help="A profile's name, a file or an ARN, to show in full.", show_default=False
+        ),
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """List the Braket targets, or show one."""
+    targets = [find_target(name) for name in ([target] if target else shipped_profiles())]
+    if json:
+        output.print_json({"devices": [_summary(each) for each in targets]})
+    elif target:
+        output.print_facts(_facts(targets[0]))
+    else:
+        _print_table(targets)
+
+
+def device_facts(result: "Solution | Fit") -> list[tuple[str, object]]:
+    """The rows that say where a result comes from, and on a Braket target, what it cost."""
+    if result.emulated is None or result.cost_usd is None:
+        return [("Device", result.device)]
+    how = "submitted to Braket"
+    if result.emulated:
+        kind = "an estimate" if getattr(result, "estimated", False) else "an emulation"
+        how = f"{kind}, not a hardware run"
+    return [
+        ("Device", f"{result.device} ({how})"),
+        ("Qubits", result.qubits),
+        ("2q gates", f"{result.two_qubit_gates:,}" + (" in all" if result.circuits > 1 else "")),
+        ("Price", dollars(result.cost_usd) + (" for the real run" if result.emulated else "")),
+        ("Record", result.record),
+    ]
+
+
+def _median(errors: Iterable[float]) -> float:
+    return round(statistics.median(list(errors) or [0.0]), 6)
+
+
+def _summary(target: Target) -> dict[str, Any]:
+    return {
+        "name": target.name,
+        "arn": target.arn,
+        "simulator": target.simulator,
+        "qubits": len(target.qubits),
+        "couplers": len(target.couplers),
+        "gates": [*target.one_qubit_gates, target.two_qubit_gate],
+        "gate_error": _median(errors.gate for errors in target.qubits.values()),
+        "coupler_error": _median(target.couplers.values()),
+        "readout_error": _median(errors.readout for errors in target.qubits.values()),
+        "min_shots": target.min_shots,
+        "max_shots": target.max_shots,
+        "max_gates": target.max_gates,
+        "prices_usd": target.prices,
+        "source": target.source,
+        "date": target.date,
+    }
+
+
+def _prices(target: Target) -> str:
+    prices = [f"{dollars(price)} a {unit}" for unit, price in vars(target.prices).items() if price]
+    return " + ".join(prices) or "none"
+
+
+def _facts(target: Target) -> list[tuple[str, object]]:
+    summary = _summary(target)
+    errors = (
+        "{gate_error:.2%} one-qubit, {coupler_error:.2%} two-qubit, {readout_error:.2%} readout"
+    )
+    return [
+        ("Name", target.name),
+        ("ARN", target.arn or "none, so it can only be rehearsed"),
+        ("Qubits", len(target.qubits)),
+        ("Couplers", "all to all" if target.all_to_all else len(target.couplers)),
+        ("Gates", ", ".join(summary["gates"])),
+        ("Median errors", errors.format(**summary)),
+        ("Shots", f"{target.min_shots:,} to {target.max_shots:,}"),
+        ("Most gates", target.max_gates and f"{target.max_gates:,} a circuit"),
+        ("Price", _prices(target)),
+        ("Source", target.source or None),
+        ("Date", target.date or None),
+    ]
+
+
+def _print_table(targets: list[Target]) -> None:
+    rows = [("Target", "Qubits", "2q error", "Dated", "Price in USD")]
+    for target in targets:
+        error = f"{_median(target.couplers.values()):.2%}"
+        price = _prices(target).replace(" USD", "")
+        rows.append((target.name, str(len(target.qubits)), error, target.date, price))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for index, row in enumerate(rows):
+        line = "  ".join(map(str.ljust, row, widths)).rstrip()
+        output.console().print(line, style=None if index else "bold", soft_wrap=True)

@@ -1,0 +1,71 @@
+"""`pl-mastermind resume`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pl_mastermind.cli import learn, options, output, solve
+from pl_mastermind.devices.braket.money import dollars
+
+if TYPE_CHECKING:
+    from pl_mastermind.devices.braket.record import Record
+
+
+def resume(
+    record: Annotated[
+        Path, typer.Argument(help="The record of a submitted run.", show_default=False)
+    ],
+    cancel: Annotated[
+        bool, typer.Option("--cancel", help="Cancel the tasks that have not ended.")
+    ] = False,
+    max_cost: Annotated[
+        float | None,
+        typer.Option(metavar="USD", help="A new cap for the whole run; by default the record's."),
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop waiting for a batch of tasks.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Go on with a Braket run: collect what exists, and submit only what does not."""
+    if cancel and max_cost is not None:
+        raise ValueError("give --cancel or --max-cost, not both")
+
+    from pl_mastermind.solving import Solution
+    from pl_mastermind.studies import resuming
+
+    if cancel:
+        _report_tasks(resuming.cancel(record), json)
+        return
+    content, result = resuming.resume(record, max_cost, timeout)
+    if result is None or content.job is None:
+        _report_tasks(content, json)
+        output.say(
+            "these circuits came from a program of yours. Run it again with this record, to get "
+            "its results and to submit what is missing",
+            "note",
+        )
+        if any(
+            task.counts is None for task in content.tasks if task is content.latest(task.circuit)
+        ):
+            raise typer.Exit(output.FAILED)
+    elif isinstance(result, Solution):
+        solve.report(result, tuple(content.job["oracle"]["secret"]), False, json)
+    else:
+        learn.report(result, json)
+        if not result.converged:
+            raise typer.Exit(output.FAILED)
+
+
+def _report_tasks(record: "Record", json: bool) -> None:
+    if json:
+        keys = ("circuit", "arn", "status", "counts")
+        tasks = [{key: getattr(task, key) for key in keys} for task in record.tasks]
+        output.print_json({"tasks": tasks, "cost_usd": record.cost_usd})
+        return
+    rows: list[tuple[str, object]] = [
+        (f"Circuit {task.circuit + 1}", f"{task.status.lower():<11} {task.arn or ''}".rstrip())
+        for task in record.tasks
+    ]
+    output.print_facts([*rows, ("Price", dollars(record.cost_usd))])

@@ -1,0 +1,76 @@
+"""Takes up a run from its record alone."""
+
+import dataclasses
+import os
+
+from pl_mastermind.devices.braket.device import checked_amount
+from pl_mastermind.devices.braket.jobs import build_oracle, unpack_result
+from pl_mastermind.devices.braket.lookup import find_target
+from pl_mastermind.devices.braket.money import Prices
+from pl_mastermind.devices.braket.record import Record, RecordFile
+from pl_mastermind.devices.braket.tracking import Tracker, pointing_to
+from pl_mastermind.errors import RunError
+from pl_mastermind.solving import Solution, solve
+from pl_mastermind.strategies.base import Guess
+from pl_mastermind.studies.fit import Fit, Step
+from pl_mastermind.studies.learning import learn_phase
+
+
+def resume(
+    path: str | os.PathLike[str], max_cost: float | None = None, timeout: float | None = None
+) -> tuple[Record, Solution | Fit | None]:
+    """Collect what exists and submit what does not.
+
+    Returns:
+        The record, and the run's result. There is none if the circuits came from a program of the
+        user's, which must then be run again with this record.
+    """
+    max_cost = checked_amount("max_cost", max_cost, "US dollars")
+    timeout = checked_amount("timeout", timeout, "seconds")
+    file = RecordFile(path)
+    record = file.read()
+    if record.result is not None:
+        return record, _saved_result(record, file)
+
+    if record.job is None or (record.cancelled and max_cost is None):
+        with pointing_to(file):
+            Tracker(file).wait(None, timeout)
+        if record.job is None:
+            return file.read(), None
+        raise RunError(
+            "The run was cancelled; the results that it had are in the record. "
+            "To take it up again, and pay for the rest, give --max-cost."
+        )
+
+    # Results are saved first, in case this release would not build the same circuits.
+    with pointing_to(file):
+        Tracker(file).collect()
+        target = find_target(record.device_arn)
+    # The user's own profile may be gone by now; its name and its fee are in the record.
+    prices = Prices(**record.tasks[-1].prices_usd) if record.tasks else target.prices
+    function = solve if record.job["function"] == "solve" else learn_phase
+    result = function(
+        build_oracle(record.job["oracle"]),
+        device=dataclasses.replace(target, name=record.job["target"], prices=prices),
+        submit=True,
+        max_cost=record.max_cost_usd if max_cost is None else max_cost,
+        record=file.path,
+        timeout=timeout,
+        **record.job["arguments"],
+    )
+    return file.read(), result
+
+
+def cancel(path: str | os.PathLike[str]) -> Record:
+    """Cancel the tasks that have not ended, and save the results of those that have."""
+    file = RecordFile(path)
+    if file.read().result is None:
+        Tracker(file).cancel()
+    return file.read()
+
+
+def _saved_result(record: Record, file: RecordFile) -> Solution | Fit:
+    fields = unpack_result(record.result) | {"record": str(file.path)}
+    if record.job and record.job["function"] == "solve":
+        return Solution(**fields | {"guesses": tuple(Guess(*row) for row in fields["guesses"])})
+    return Fit(**fields | {"history": tuple(Step(*row) for row in fields["history"])})
