@@ -52,7 +52,9 @@ def _print_table(rows: list["Comparison"]) -> None:
         table.add_row(row.strategy, *_cells(row))
 
     # A figure that is cut short or folded could be misread, so a narrow terminal gets a list.
-    if out.measure(table, options=out.options.update_width(1000)).maximum <= out.width:
+    needed = out.measure(table, options=out.options.update_width(1000)).maximum
+    if needed <= out.width or not out.is_terminal:
+        out.width = max(out.width, needed)
         out.print(table)
     else:
         for row in rows:
@@ -79,7 +81,7 @@ def _cells(row: "Comparison") -> list[str]:
         else "not run"
         if row.probability is None
         else f"{row.probability:.6g}",
-        count(row.circuits, "<=" if row.estimated else ""),
+        count(row.circuits, "<=" if row.estimated and row.circuits > 1 else ""),
         count(row.wires),
         count(row.two_qubit_gates, rough),
         count(row.depth, rough or ("<=" if row.depth_is_bound else "")),

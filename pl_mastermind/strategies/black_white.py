@@ -1,6 +1,6 @@
 """The paper's black-white algorithm: find the colours in use, then search among those alone."""
 
-from itertools import count, islice
+from itertools import count, filterfalse, islice
 
 from pl_mastermind.devices.outcomes import Circuit
 from pl_mastermind.errors import RunError
@@ -38,7 +38,7 @@ def _play(oracle: Oracle) -> Play:
         return Answer((used[0],) * positions, log_probability)
 
     size, search, _ = _finish(len(used), oracle)
-    chosen = used + list(islice((c for c in count() if c not in used), size - len(used)))
+    chosen = used + list(islice(filterfalse(set(used).__contains__, count()), size - len(used)))
     found = yield from search.play(RestrictedOracle(oracle, chosen))
     return found._replace(
         secret=tuple(chosen[index] for index in found.secret),

@@ -23,7 +23,6 @@ from pl_mastermind.templates.queries import count_queries
 # One row of a table should take seconds: this is the amplitudes that its queries go through.
 _MAX_WORK = 200_000_000
 _MAX_CIRCUITS = 1500
-_MAX_SCHEDULED_CIRCUITS = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,8 +149,7 @@ def _costed(row: Comparison, circuits: Sequence[Circuit], coster: Coster) -> Com
         wires=max((len(wires_of(circuit.operations)) for circuit in circuits), default=0),
     )
     try:
-        schedule = len(circuits) <= _MAX_SCHEDULED_CIRCUITS
-        costs = [coster.cost(circuit.operations, schedule) for circuit in circuits]
+        costs = [coster.cost(circuit.operations, len(circuits)) for circuit in circuits]
     except TooLargeError as error:
         return replace(row, note=f"{row.note} No gate count: {error}.".strip())
     return replace(

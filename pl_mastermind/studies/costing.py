@@ -9,13 +9,14 @@ from pennylane.operation import Operator
 
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Blueprint, Labels, Template, without_adjoints
+from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
 from pl_mastermind.templates.blocks import BlockOperator
 from pl_mastermind.templates.color_fourier import ColorFourier
 from pl_mastermind.templates.queries import expand_to_gates
 
-MAX_WIRES = 20_000
+_MAX_WIRES = 20_000
 _MAX_MATRIX_WIRES = 6
-_MAX_SCHEDULED_GATES = 300_000
+_MAX_SCHEDULED_GATES = 100_000
 
 
 class GateCost(NamedTuple):
@@ -34,14 +35,17 @@ class Coster:
         self._templates: dict[Blueprint, GateCost] = {}
         self._gates: dict[Any, list[tuple[int, ...]]] = {}
 
-    def cost(self, operations: Iterable[Operator], schedule: bool = True) -> GateCost:
-        """Cost one circuit, or raise `TooLargeError` if even that would take too long."""
+    def cost(self, operations: Iterable[Operator], one_of: int = 1) -> GateCost:
+        """Cost one circuit, or raise `TooLargeError` if even that would take too long.
+
+        Args:
+            one_of: How many circuits of its size share the time allowed for scheduling.
+        """
         operations = list(operations)
-        if any(len(op.wires) > MAX_WIRES for op in operations):
-            raise TooLargeError(f"gates are counted for at most {MAX_WIRES:,} wires")
+        _require_few_wires(max((len(op.wires) for op in operations), default=0))
         with qp.QueuingManager.stop_recording(), qp.decomposition.toggle_graph_ctx(False):
             rough = self._sum(operations)
-            if not schedule or rough.gates > _MAX_SCHEDULED_GATES:
+            if rough.gates * one_of > _MAX_SCHEDULED_GATES:
                 return rough._replace(depth_is_bound=True)
             return self._sum(expand_to_gates(operations))
 
@@ -73,6 +77,11 @@ class Coster:
                 blocks = len(template.wires) // template.width
                 cost = GateCost(one.gates * blocks, one.two_qubit_gates * blocks, one.depth)
             else:
+                if isinstance(template, BlackWhitePegOracle):
+                    # It goes through the guess once for each colour in the secret.
+                    _require_few_wires(
+                        len(template.wires) * min(template.positions, template.colors)
+                    )
                 cost = self._sum(template.expand())
             self._templates[blueprint] = cost
         return self._templates[blueprint]
@@ -112,6 +121,11 @@ def _is_elementary(op: Operator) -> bool:
     if isinstance(without_adjoints(op)[0], Template):
         return False
     return len(op.wires) <= 1 or isinstance(op, qp.CNOT | qp.CZ | qp.GlobalPhase)
+
+
+def _require_few_wires(wires: int) -> None:
+    if wires > _MAX_WIRES:
+        raise TooLargeError("the oracle has too many gates to list")
 
 
 def _require_small_matrix(wires: int) -> None:

@@ -38,7 +38,7 @@ class Curve:
         return float(brentq(self, path[downhill[0]], path[downhill[0] + 1], args=(1,)))
 
     def summit_error(self, summit: float) -> float:
-        """Half the reach of the phases round the summit whose slope is within 2σ of zero.
+        """A third of the reach of the phases round the summit whose slope is within 3σ of zero.
 
         At an ordinary maximum that is σ over the curvature. Unlike that formula, it also holds at
         four colours, where the maximum has no curvature.
@@ -47,9 +47,9 @@ class Curve:
         reach = 0.0
         for side in (-1, 1):
             weights = self._basis(summit + side * distances, 1) @ self._solver
-            sloped = self(summit + side * distances, 1) ** 2 > 4 * weights**2 @ self._variances
+            sloped = self(summit + side * distances, 1) ** 2 > 9 * weights**2 @ self._variances
             reach = max(reach, distances[sloped.argmax()] if sloped.any() else math.pi)
-        return float(reach / 2)
+        return float(reach / 3)
 
     def _basis(self, phases: Vector, order: int) -> Vector:
         angles = phases[..., None] * self._frequencies + order * math.pi / 2

@@ -22,7 +22,7 @@ from pl_mastermind.templates.queries import (
 )
 
 # The wires and the operators of the largest circuit in each format.
-_LIMITS = {"text": (200, 5000), "image": (60, 600), "qasm": (5000, 500_000)}
+_LIMITS = {"text": (200, 5000), "image": (60, 600), "qasm": (1000, 20_000)}
 
 
 def draw(

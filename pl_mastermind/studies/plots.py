@@ -109,7 +109,7 @@ def plot_phases(results: Iterable[Fit | SweepRow], *, ax: Any = None) -> Any:
     ax.axhline(math.pi, color="0.6", linestyle="-.", linewidth=1, label="Grover's π")
     ax.xaxis.get_major_locator().set_params(integer=True)
     ax.set(xlabel="colours k", ylabel="φ", title="Learned and analytic phase")
-    ax.legend(fontsize="small")
+    ax.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)
     return ax
 
 

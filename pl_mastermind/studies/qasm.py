@@ -22,6 +22,8 @@ _NAMES = {
     "CNOT": "cnot",
     "CZ": "cz",
     "SWAP": "swap",
+    "Toffoli": "ccnot",
+    "ControlledPhaseShift": "cphaseshift",
 }
 
 
@@ -40,14 +42,10 @@ def to_qasm(circuit: Circuit) -> str:
 
 
 def _statements(op: Operator, qubit_of: Mapping[Hashable, str]) -> Iterator[str]:
-    base, modifiers = op, ""
-    if op.name not in _NAMES and isinstance(op, qp.ops.Controlled):
-        base = op.base
-        modifiers = "".join("ctrl @ " if value else "negctrl @ " for value in op.control_values)
-    if base.name in _NAMES:
-        angles = f"({float(base.data[0])!r})" if base.data else ""
-        qubits = ", ".join(qubit_of[wire] for wire in op.wires)
-        yield f"{modifiers}{_NAMES[base.name]}{angles} {qubits};"
+    # Control modifiers would be shorter, but Braket's local simulator gets some of them wrong.
+    if op.name in _NAMES:
+        angles = f"({float(op.data[0])!r})" if op.data else ""
+        yield f"{_NAMES[op.name]}{angles} {', '.join(qubit_of[wire] for wire in op.wires)};"
     elif not isinstance(op, qp.GlobalPhase | qp.Identity):
         for step in op.decomposition():
             yield from _statements(step, qubit_of)

@@ -1,7 +1,7 @@
 """An oracle seen through a few of its colours."""
 
 from collections.abc import Sequence
-from itertools import chain, count, islice
+from itertools import chain, count, filterfalse, islice
 
 import pennylane as qp
 
@@ -32,12 +32,12 @@ class RestrictedOracle(Oracle):
     """
 
     def __init__(self, oracle: Oracle, chosen: Sequence[int]) -> None:
-        width, narrow = oracle.block_width, register_size(len(chosen))
+        width, narrow = take_oracle(oracle).block_width, register_size(len(chosen))
         if len(chosen) == 2:
             columns = [choice_bit(chosen[0], chosen[1], width)]
         else:
             columns = list(range(width - narrow, width))
-        others = (word for word in count() if word not in chosen)
+        others = filterfalse(set(chosen).__contains__, count())
         guess, counter, white, work = oracle.registers
         spare = tuple(
             chain.from_iterable(guess[c::width] for c in range(width) if c not in columns)

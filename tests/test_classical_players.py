@@ -1,0 +1,68 @@
+import math
+
+import numpy as np
+import pytest
+from reference import all_secrets, seeded_secret
+
+import pl_mastermind as mm
+from pl_mastermind.devices.outcomes import Shots
+from pl_mastermind.solving import play_out
+from pl_mastermind.strategies import TABLE
+from pl_mastermind.strategies.classical import halving_player
+from pl_mastermind.strategies.knuth import knuth_player
+from pl_mastermind.studies.floors import classical_floor
+
+
+def guesses(player, secret, colors):
+    moves = player(len(secret), colors)
+    played = [next(moves)]
+    while played[-1] != secret:
+        played.append(moves.send(mm.Guess(played[-1], *mm.score(secret, played[-1]))))
+    return played
+
+
+def test_knuths_published_figures():
+    games = [guesses(knuth_player, secret, 6) for secret in all_secrets(4, 6)]
+    assert {game[0] for game in games} == {(0, 0, 1, 1)}
+    assert (max(map(len, games)), sum(map(len, games))) == (5, 5801)
+    assert TABLE["knuth"].most_queries(mm.BlackWhitePegOracle("0000")) == 5
+
+
+def test_knuths_example_game_through_the_oracle():
+    solution = mm.solve(mm.BlackWhitePegOracle("3632", one_based=True), "knuth")
+    rows = [("".join(str(c + 1) for c in g.code), g.black, g.white) for g in solution.guesses]
+    assert rows == [("1122", 1, 0), ("1344", 0, 1), ("3526", 1, 2), ("1462", 1, 1), ("3632", 4, 0)]
+    assert solution.queries == 5
+
+
+def test_knuth_states_its_limit():
+    with pytest.raises(mm.TooLargeError, match="at most 10,000 codes"):
+        mm.solve(mm.BlackWhitePegOracle("01234", 8), "knuth")
+
+
+@pytest.mark.parametrize(("positions", "colors"), [(1, 1), (1, 5), (5, 2), (5, 3), (4, 6)])
+def test_halving_player_lies_between_the_floor_and_its_bound(positions, colors):
+    worst = max(len(guesses(halving_player, s, colors)) for s in all_secrets(positions, colors))
+    bound = TABLE["classical"].most_queries(mm.BlackPegOracle([0] * positions, colors))
+    assert classical_floor(positions, colors, white=False) <= worst <= bound
+
+
+@pytest.mark.parametrize(("positions", "colors"), [(300, 2), (200, 16), (50, 500)])
+def test_halving_player_takes_n_log_k_plus_k(positions, colors):
+    played = guesses(halving_player, seeded_secret(positions, colors), colors)
+    assert len(played) <= positions * (math.log2(colors) + 1) + colors
+
+
+def test_classical_floors():
+    # 13 answers do not win, and 1 + 13 + 13² < 1296.
+    assert classical_floor(4, 6, white=True) == 4
+    assert classical_floor(2, 9, white=False) == 9
+
+
+@pytest.mark.parametrize("strategy", ["classical", "knuth", "black-white"])
+def test_contradictory_answers_are_an_error(strategy):
+    def always_nothing(batch):
+        return [Shots(np.zeros((1, len(c.measured)), dtype=int), c.width) for c in batch]
+
+    with pytest.raises(mm.RunError, match="more shots"):
+        play_out(TABLE[strategy].play(mm.BlackWhitePegOracle("21", 3)), always_nothing)

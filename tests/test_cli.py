@@ -1,0 +1,174 @@
+import json
+import os
+import shlex
+import subprocess
+import sys
+
+import pytest
+import typer
+from typer.testing import CliRunner
+
+import pl_mastermind as mm
+from pl_mastermind.cli import app
+
+
+def run(arguments, **environment):
+    return CliRunner().invoke(app, shlex.split(arguments), env=environment, catch_exceptions=False)
+
+
+def as_json(arguments):
+    result = run(f"{arguments} --json")
+    assert result.exit_code == 0, result.stderr
+    return json.loads(result.stdout)
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize(
+    "secret",
+    [
+        "3052",
+        "3 0 5 2",
+        "'3 0 5 2'",
+        "[3, 0, 5, 2]",
+        "'3;0;5;2'",
+        "yellow R p Blue",
+        "4163 --one-based",
+    ],
+)
+def test_solve_reads_secrets_as_typed(secret):
+    assert as_json(f"solve {secret} --device mastermind.qubit")["secret"] == [3, 0, 5, 2]
+
+
+def test_solve_the_board_game():
+    solution = as_json("solve 3052")
+    assert (solution["device"], solution["queries"]) == ("lightning.qubit", 2)
+    assert solution["probability"] >= 1 - 1e-10
+
+
+def test_solve_the_board_game_on_brakets_simulator():
+    solution = as_json("solve 3052 --device braket.local.qubit --shots 100")
+    assert (solution["secret"], solution["probability"]) == ([3, 0, 5, 2], 1)
+
+
+def test_random_secrets_repeat_with_a_seed():
+    solution = as_json("solve --random --positions 300 --colors 300 --seed 7")
+    assert tuple(solution["secret"]) == mm.random_secret(300, 300, 7)
+
+
+def test_a_wrong_code_exits_with_1_and_valid_json():
+    result = run("solve --random -n 500 --strategy hunziker-meyer --shots 2 --seed 0 --json")
+    assert result.exit_code == 1
+    assert json.loads(result.stdout)["log_probability"] is None
+    assert "tied at peg" in result.stderr
+    assert "wrong at" in result.stderr
+
+
+def test_an_underflowing_probability_is_shown_as_a_power():
+    assert "10^-421.98" in run("solve --random -n 10000 --strategy hunziker-meyer").stdout
+
+
+def test_the_board_has_colour_only_where_it_is_wanted():
+    assert "\x1b[" not in run("solve 21 -k 3").stdout
+    assert "48;" in run("solve 21 -k 3", FORCE_COLOR="1", TERM="xterm-256color").stdout
+    plain = run("solve 21 -k 3", FORCE_COLOR="1", TERM="xterm-256color", NO_COLOR="1").stdout
+    assert "48;" not in plain
+    assert "[2 B]" in plain
+
+
+def test_a_narrow_terminal_cuts_no_figure():
+    shown = run("compare 21 -k 3", COLUMNS="40", FORCE_COLOR="1", NO_COLOR="1").stdout
+    assert "…" not in shown
+    assert "0.857339" in shown
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("solve 3652", "--one-based"),
+        ("solve 1011 --colors 12", "ambiguous"),
+        ("solve", "no secret was given"),
+        ("solve ''", "empty"),
+        ("solve -1,2", "negative"),
+        ("solve 3 -1", "negative"),
+        ("solve 1.5,2", "fractions"),
+        ("solve 3052 --colour 6", "no such option: --colour"),
+        ("solve 3052 --random", "not both"),
+        ("solve 3052 --positions 5", "has 4 pegs"),
+        ("solve 3052 --strategy best", "unknown strategy"),
+        ("solve 3052 --strategy binary", "These do"),
+        ("solve 3052 --strategy black-white --pegs black", "white pegs are needed"),
+        ("solve 3052 --device laptop", "unknown device"),
+        ("solve --random -n 20 --device lightning.qubit", "needs 65 wires"),
+        ("solve --random -n 1000000000", "at most 1,000,000"),
+        ("solve '[bold]x[/bold],:smile:'", "[bold]x[/bold]"),
+        ("learn 21 --plot missing/fit.png", "no folder missing"),
+        ("draw 21 --format image", "needs a file"),
+        ("draw 21 -o circuit.doc", "must end in"),
+        ("sweep s.csv --colors 9-3", "backwards"),
+        ("sweep s.csv --offset a", "takes numbers"),
+        ("sweep s.csv --workers 2 --scheduler x", "not both"),
+    ],
+)
+def test_bad_input_exits_with_2(arguments, message):
+    result = run(arguments)
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert message in result.stderr
+
+
+def test_learn(tmp_path):
+    fit = as_json("learn 21 -k 3 --over-rotation 0.1 --plot fit.png")
+    assert fit["phase"] * 1.1 == pytest.approx(fit["analytic_phase"])
+    assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+    assert run("learn 21 -k 3 --steps 2").exit_code == 1
+
+
+def test_draw_writes_files_and_keeps_existing_ones(tmp_path):
+    for name, start in (("c.qasm", b"OPENQASM 3"), ("c.png", b"\x89PNG"), ("c.txt", b"0: ")):
+        assert run(f"draw 21 -k 4 -o {name}").exit_code == 0
+        assert (tmp_path / name).read_bytes().startswith(start)
+    assert "--overwrite" in run("draw 21 -k 4 -o c.txt").stderr
+
+
+def test_sweep_reports_what_it_added():
+    assert as_json("sweep =s.csv -n 1 -k 2")["added"] == 1
+    assert as_json("sweep =s.csv -n 1 -k '2 - 4' --plot s.svg")["added"] == 2
+
+
+def test_a_missing_extra_gives_the_install_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    result = run("draw 21 -o c.png")
+    assert result.exit_code == 2
+    assert 'pip install ".[plot]"' in result.stderr
+
+
+def test_ctrl_c_is_no_traceback(monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("pl_mastermind.solving.solve", interrupt)
+    assert run("solve 21").exit_code == 130
+
+
+def test_help_does_not_import_pennylane():
+    commands = [[], *([name] for name in typer.main.get_command(app).commands)]
+    script = (
+        "import sys; from pl_mastermind.cli import app\n"
+        f"for words in {commands}: app([*words, '--help'], standalone_mode=False)\n"
+        "sys.exit('pennylane' in sys.modules)"
+    )
+    shown = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert all(name in shown.stdout for name in mm.STRATEGIES)
+
+
+def test_an_ascii_locale():
+    environment = {**os.environ, "LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    command = [sys.executable, "-m", "pl_mastermind", "draw", "21", "-k", "3", "--level", "gates"]
+    shown = subprocess.run(command, env=environment, capture_output=True, check=True).stdout
+    assert shown.isascii()
+    assert b"\\u" not in shown

@@ -1,0 +1,209 @@
+import math
+
+import numpy as np
+import pennylane as qp
+import pytest
+from reference import long_iterations, one_position, seeded_secret
+
+import pl_mastermind as mm
+from pl_mastermind.devices.readout import Runner
+from pl_mastermind.studies.models import Model
+from pl_mastermind.studies.objective import Objective
+
+FAST = "mastermind.qubit"
+
+
+def game(positions, colors):
+    return mm.BlackPegOracle(seeded_secret(positions, colors), colors)
+
+
+def longs_phase(colors):
+    return 2 * math.asin(math.sin(math.pi / (4 * long_iterations(colors) + 2)) * colors**0.5)
+
+
+@pytest.mark.parametrize("colors", [k for k in range(2, 65) if k != 4])
+def test_the_learned_phase_is_longs(colors):
+    fit = mm.learn_phase(game(1, colors))
+    assert abs(fit.phase - longs_phase(colors)) <= 1e-6
+    assert fit.analytic_phase == pytest.approx(longs_phase(colors), abs=1e-12)
+    assert fit.difference == fit.phase - fit.analytic_phase
+    assert fit.converged
+    assert fit.notes == ()
+
+
+def test_the_flat_maximum_of_four_colors():
+    fit = mm.learn_phase(game(4, 4))
+    assert fit.probability >= 1 - 1e-9
+    assert fit.converged
+
+
+@pytest.mark.parametrize(
+    ("positions", "colors", "device"), [(4, 6, "lightning.qubit"), (1000, 100, FAST)]
+)
+def test_the_board_game_and_a_large_one(positions, colors, device):
+    fit = mm.learn_phase(game(positions, colors))
+    assert fit.device == device
+    assert abs(fit.phase - longs_phase(colors)) <= 1e-6
+    steps = long_iterations(colors)
+    grover = one_position(colors, [math.pi] * steps, [math.pi] * steps) ** positions
+    assert fit.grover_probability == pytest.approx(grover, rel=1e-8)
+    assert fit.queries == fit.circuits * (2 * steps + 1)
+
+
+def test_training_does_not_use_the_secret_or_longs_phase(monkeypatch):
+    histories = [mm.learn_phase(mm.BlackPegOracle(s, 6), FAST).history for s in ("305", "111")]
+    monkeypatch.setattr(Model, "analytic_phases", lambda _: (0.5,))
+    histories.append(mm.learn_phase(mm.BlackPegOracle("305", 6), FAST).history)
+    first, *others = ([step.phases[0] for step in history[:6]] for history in histories)
+    assert first[0] == 1
+    assert others == [pytest.approx(first, abs=1e-9)] * 2
+    assert histories[0][0].value == pytest.approx(0.7351243873)
+    assert histories[0][0].gradient == pytest.approx([0.70990601])
+
+
+@pytest.mark.parametrize("start", [0, math.pi, 2 * math.pi, -1.0, 5.0, 40.0])
+def test_any_start_ends_at_the_folded_maximum(start):
+    fit = mm.learn_phase(game(2, 6), FAST, start=start)
+    assert fit.phase == pytest.approx(longs_phase(6), abs=1e-6)
+    assert ("start was zero" in " ".join(fit.notes)) == (start % math.pi == 0)
+
+
+def test_over_rotation():
+    fit = mm.learn_phase(game(4, 6), FAST, over_rotation=0.1)
+    assert fit.analytic_probability == pytest.approx(0.9518, abs=5e-5)
+    assert fit.probability >= 0.9999
+    assert fit.phase == pytest.approx(longs_phase(6) / 1.1, abs=1e-6)
+
+
+def test_offset():
+    fit = mm.learn_phase(game(2, 6), offset=0.2)
+    assert fit.phase == pytest.approx(longs_phase(6) - 0.2, abs=1e-6)
+
+
+def test_depolarizing_noise_says_where_learning_gains_nothing():
+    fit = mm.learn_phase(game(1, 3), depolarizing=0.002)
+    solution = mm.solve(game(1, 3), "adaptive", depolarizing=0.002)
+    assert fit.device == "default.mixed"
+    assert fit.analytic_probability == pytest.approx(solution.probability)
+    assert abs(fit.difference) < 0.02
+    assert any("analytic phases" in note for note in fit.notes)
+
+
+@pytest.mark.parametrize(
+    ("model", "cost", "noise", "device"),
+    [
+        ("shared", "black-pegs", 0, "lightning.qubit"),
+        ("shared", "probability", 0, "lightning.qubit"),
+        ("separate", "black-pegs", 0, FAST),
+        ("separate", "probability", 0, FAST),
+        ("parity", "black-pegs", 0, "lightning.qubit"),
+        ("shared", "black-pegs", 0.01, "default.mixed"),
+    ],
+)
+def test_shifted_circuits_give_the_exact_gradient(model, cost, noise, device):
+    search = Model.checked(model, game(2, 3 if noise else 6), None, 0.1, 0.05)
+    objective = Objective(search, cost, Runner(device, None, None, noise))
+    phases = 1 + np.arange(search.size) / 5
+    assert objective._shifted(phases).gradient == pytest.approx(objective.slope(phases).gradient)
+
+
+def test_braket_dm_has_the_gradient_of_default_mixed():
+    first, second = (
+        mm.learn_phase(game(1, 2), device, depolarizing=0.02, steps=1).history[0]
+        for device in ("braket_dm", "default.mixed")
+    )
+    assert first.gradient == pytest.approx(second.gradient)
+
+
+@pytest.mark.parametrize("positions", [1, 50])
+@pytest.mark.parametrize("model", ["shared", "separate"])
+def test_a_gradient_with_shots_costs_4t_circuits(positions, model):
+    device = qp.device(FAST, seed=0)
+    with qp.Tracker(device) as tracker:
+        fit = mm.learn_phase(game(positions, 6), device, shots=200, steps=2, model=model)
+    assert tracker.totals["simulations"] == fit.circuits == 2 * 4 * long_iterations(6) + 3
+    assert tracker.totals["shots"] == fit.total_shots
+
+
+def test_brakets_simulator_with_shots():
+    fit = mm.learn_phase(game(2, 3), "braket.local.qubit", shots=2000, steps=3)
+    assert abs(fit.phase - 2 * math.pi / 3) < 0.1
+    assert 0.002 < fit.standard_error < 0.05
+
+
+@pytest.mark.parametrize(("colors", "least"), [(3, 0.7), (4, 0.4)])
+def test_the_standard_error_is_honest(colors, least):
+    fits = [mm.learn_phase(game(2, colors), FAST, 2000, seed, steps=3) for seed in range(40)]
+    scores = np.array([fit.difference / fit.standard_error for fit in fits])
+    assert least < np.sqrt(np.mean(scores**2)) < 1.4
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"optimizer": "gradient-descent", "stepsize": 0.8},
+        {"optimizer": qp.NesterovMomentumOptimizer(0.5, 0.3)},
+        {"cost": "probability"},
+    ],
+)
+def test_other_optimizers_and_costs(options):
+    fit = mm.learn_phase(game(2, 6), FAST, **options)
+    assert fit.phase == pytest.approx(longs_phase(6), abs=1e-6)
+    assert fit.converged
+
+
+def test_the_whole_secret_probability_has_no_gradient_in_a_large_game():
+    fit = mm.learn_phase(game(2000, 6), cost="probability")
+    assert not fit.converged
+    assert fit.probability < 1e-12
+
+
+def test_the_step_budget_is_kept():
+    seen = []
+    fit = mm.learn_phase(game(2, 6), FAST, steps=3, callback=seen.append)
+    assert list(fit.history) == seen
+    assert len(seen) == 3
+    assert not fit.converged
+
+
+@pytest.mark.parametrize(("model", "size"), [("separate", 6), ("parity", 3)])
+def test_several_phases(model, size):
+    fit = mm.learn_phase(game(3, 16), FAST, model=model)
+    marking = fit.phases[0::2] if model == "separate" else [math.pi] * 3
+    diffusion = fit.phases[1::2] if model == "separate" else fit.phases
+    assert (fit.phase, len(fit.phases), fit.converged) == (None, size, True)
+    assert one_position(16, marking, diffusion) > 1 - 1e-10
+
+
+@pytest.mark.parametrize("model", ["shared", "separate", "parity"])
+def test_too_few_iterations(model):
+    fit = mm.learn_phase(game(1, 16), FAST, iterations=2, model=model)
+    assert (fit.exact_phase_exists, fit.analytic_phase) == (False, None)
+    assert any("No exact phase exists" in note for note in fit.notes)
+    assert fit.probability == pytest.approx(math.sin(5 * math.asin(0.25)) ** 2)
+
+
+@pytest.mark.parametrize("model", ["shared", "parity"])
+def test_more_iterations_have_exact_phases_too(model):
+    fit = mm.learn_phase(game(2, 6), FAST, iterations=3, model=model)
+    assert (fit.probability, fit.analytic_probability) == pytest.approx((1, 1), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("options", "error", "message"),
+    [
+        ({"optimizer": "sgd"}, ValueError, "unknown optimizer"),
+        ({"optimizer": qp.RotosolveOptimizer()}, TypeError, "needs only gradients"),
+        ({"stepsize": 0.1}, ValueError, "name one"),
+        ({"cost": "pegs"}, ValueError, "unknown cost"),
+        ({"model": "all"}, ValueError, "unknown model"),
+        ({"start": [1, 2]}, ValueError, "start has 2 phases"),
+        ({"start": math.nan}, ValueError, "start must be finite"),
+        ({"steps": 0}, ValueError, "steps must be at least 1"),
+        ({"iterations": 0}, ValueError, "no phase to learn"),
+        ({"over_rotation": 10}, ValueError, "over_rotation must be from"),
+    ],
+)
+def test_bad_arguments(options, error, message):
+    with pytest.raises(error, match=message):
+        mm.learn_phase(game(2, 6), **options)

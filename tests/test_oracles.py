@@ -1,0 +1,191 @@
+import itertools
+
+import numpy as np
+import pennylane as qp
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from reference import all_secrets, final_state, random_state, two_qubit_gates, word_index
+
+import pl_mastermind as mm
+
+METHODS = ["ripple", "fourier"]
+
+
+def assert_counts(oracle, answer, seed=0):
+    """Check |x, b, w, 0⟩ → |x, b + B, w + W, 0⟩ for every x and all b, w < M, with its phase.
+
+    Every such input gets its own random amplitude, so one run checks them all.
+    """
+    width, modulus = oracle.block_width, oracle.modulus
+    shape = [2 ** len(register) for register in oracle.registers]
+    whites = modulus if oracle.white_wires else 1
+    before, after = np.zeros(shape, dtype=complex), np.zeros(shape, dtype=complex)
+    filled = before[:, :modulus, :whites, 0]
+    filled[...] = random_state(filled.size, seed).reshape(filled.shape)
+    for guess in itertools.product(range(2**width), repeat=oracle.positions):
+        index = word_index(guess, width)
+        after[index, :modulus, :whites, 0] = np.roll(filled[index], answer(guess), axis=(0, 1))
+
+    for op, start, end in ((oracle, before, after), (qp.adjoint(oracle), after, before)):
+        state = final_state([qp.StatePrep(start.ravel(), oracle.wires), op], oracle.wires)
+        assert np.abs(state - end.ravel()).max() < 1e-12
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("positions", "colors", "modulus"),
+    [
+        *[(1, 1, None), (1, 2, 2), (1, 6, 3), (2, 1, 3), (2, 2, None), (2, 3, 3), (2, 3, 6)],
+        *[(2, 4, 8), (2, 5, 16), (3, 2, 5), (3, 3, 8), (4, 2, None), (1, 2, 65)],
+    ],
+)
+def test_black_peg_oracle_for_every_secret(positions, colors, modulus, method):
+    for secret in all_secrets(positions, colors):
+        oracle = mm.BlackPegOracle(secret, colors, modulus=modulus, method=method)
+        assert_counts(oracle, lambda guess, secret=secret: mm.score(secret, guess))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("positions", "colors", "modulus"),
+    [(1, 1, 2), (1, 3, None), (2, 2, None), (2, 3, 3), (2, 3, 8), (3, 2, 6), (3, 3, None)],
+)
+def test_black_white_oracle_for_every_secret(positions, colors, modulus, method):
+    for secret in all_secrets(positions, colors):
+        oracle = mm.BlackWhitePegOracle(secret, colors, modulus=modulus, method=method)
+        assert_counts(oracle, lambda guess, secret=secret: mm.score(secret, guess))
+
+
+@st.composite
+def games(draw, most_bits):
+    colors = draw(st.sampled_from([2, 3, 4, 6, 8, 11, 16, 20, 70]))
+    positions = draw(st.integers(1, max(1, most_bits // (colors - 1).bit_length())))
+    secret = draw(st.lists(st.integers(0, colors - 1), min_size=positions, max_size=positions))
+    modulus = draw(st.none() | st.integers(positions + 1, max(8, positions + 2)))
+    return secret, colors, modulus, draw(st.sampled_from(METHODS))
+
+
+@settings(max_examples=30)
+@given(games(most_bits=10))
+def test_black_peg_oracle_on_larger_games(game):
+    secret, colors, modulus, method = game
+    oracle = mm.BlackPegOracle(secret, colors, modulus=modulus, method=method)
+    assert_counts(oracle, lambda guess: mm.score(secret, guess))
+
+
+@settings(max_examples=12)
+@given(games(most_bits=6))
+def test_black_white_oracle_on_larger_games(game):
+    secret, colors, modulus, method = game
+    oracle = mm.BlackWhitePegOracle(secret, colors, modulus=modulus, method=method)
+    assert_counts(oracle, lambda guess: mm.score(secret, guess))
+
+
+@pytest.mark.parametrize(
+    ("kind", "secret", "colors"),
+    [
+        (mm.BlackPegOracle, "3052", 6),
+        (mm.BlackPegOracle, "30123", 4),
+        (mm.BlackWhitePegOracle, "3012", 4),
+        (mm.BlackWhitePegOracle, "1031", 4),
+        (mm.BlackWhitePegOracle, "9,4", 12),
+    ],
+)
+def test_the_fourier_oracles_whose_gates_are_counted(kind, secret, colors):
+    oracle = kind(secret, colors, method="fourier")
+    assert_counts(oracle, lambda guess: mm.score(mm.parse_code(secret), guess))
+
+
+@pytest.mark.parametrize("modulus", [None, 5, 7])
+@pytest.mark.parametrize("inner_modulus", [None, 3])
+def test_padded_oracle(modulus, inner_modulus):
+    inner = mm.BlackPegOracle([2, 0], 3, modulus=inner_modulus)
+    oracle = mm.PaddedOracle(inner, 4, color=1, modulus=modulus)
+    assert_counts(oracle, lambda guess: mm.score([2, 0, 1, 1], guess))
+    assert mm.count_queries([oracle]) == 2
+
+
+@pytest.mark.parametrize(("low", "high"), list(itertools.permutations(range(6), 2)))
+def test_two_color_oracle(low, high):
+    oracle = mm.TwoColorOracle(mm.BlackPegOracle([5, 2], 6), low, high)
+    assert_counts(oracle, lambda bits: mm.score([5, 2], [(low, high)[bit] for bit in bits]))
+    assert mm.count_queries([oracle]) == 1
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_counter_wider_than_its_modulus(method):
+    oracle = mm.BlackPegOracle("21", 3, counter_wires=list("abcd"), modulus=3, method=method)
+    assert_counts(oracle, lambda guess: mm.score("21", guess))
+
+
+@pytest.mark.parametrize(
+    ("kind", "secret", "colors", "most"),
+    [
+        (mm.BlackPegOracle, "21", 4, 20),
+        (mm.BlackPegOracle, "3012", 4, 46),
+        (mm.BlackPegOracle, "3052", 6, 70),
+        (mm.BlackPegOracle, "30527146", 8, 150),
+        (mm.BlackWhitePegOracle, "3012", 4, 250),
+        (mm.BlackWhitePegOracle, "3052", 6, 346),
+        (mm.BlackWhitePegOracle, "3355", 6, 450),
+    ],
+)
+def test_two_qubit_gates_of_the_fourier_method(kind, secret, colors, most):
+    assert two_qubit_gates([kind(secret, colors, method="fourier")]) <= most
+
+
+@pytest.mark.parametrize("modulus", [None, 5])
+def test_ripple_is_x_gates_without_work_wires(modulus):
+    oracle = mm.BlackPegOracle("3052", modulus=modulus)
+    assert not oracle.work_wires
+    assert {gate.name for gate in oracle.decomposition()} <= {"PauliX", "CNOT", "MultiControlledX"}
+
+
+def test_black_white_gates_grow_polynomially():
+    sizes = [len(mm.BlackWhitePegOracle(range(n), 32).decomposition()) for n in (8, 16, 32)]
+    assert sizes[2] / sizes[1] < 6 > sizes[1] / sizes[0]
+
+
+def test_default_layout():
+    oracle = mm.BlackWhitePegOracle([3, 0, 5, 2], colors=6)
+    assert (oracle.positions, oracle.colors, oracle.modulus) == (4, 6, 8)
+    assert list(oracle.guess_wires) == list(range(12))
+    assert list(oracle.counter_wires + oracle.white_wires) == list(range(12, 18))
+    assert list(oracle.wires) == list(range(21))
+    assert len(mm.BlackPegOracle([0], 1).counter_wires) == 2
+
+
+def test_registers_left_out_take_free_integers():
+    oracle = mm.BlackPegOracle("21", 4, guess_wires=[[1, "a"], [3, "b"]], method="fourier")
+    assert list(oracle.wires) == [1, "a", 3, "b", 0, 2, 4]
+    assert list(oracle.with_method("ripple").wires) == [1, "a", 3, "b", 0, 2]
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("kind", [mm.BlackPegOracle, mm.BlackWhitePegOracle])
+def test_nothing_public_shows_the_secret(kind, method):
+    first, second = (kind(secret, 6, method=method) for secret in ("3052", "1111"))
+    assert first.registers == second.registers
+    assert (repr(first), first.label()) == (repr(second), second.label())
+    assert repr(first.hyperparameters) == repr(second.hyperparameters)
+    # PennyLane's cache goes by the hash, so it must tell them apart all the same.
+    assert first != second
+    assert mm.ParitySearch(first).hash != mm.ParitySearch(second).hash
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"guess_wires": range(11)}, "guess_wires has 11 wires, but needs exactly 12"),
+        ({"counter_wires": "ab"}, "counter_wires has 1 wires, but needs at least 3"),
+        ({"guess_wires": range(12), "counter_wires": [11, 12, 13]}, "overlap: wire 11"),
+        ({"counter_wires": ["a", "b", "a"]}, "'a' stands twice in counter_wires"),
+        ({"method": "fourier", "work_wires": ["w"]}, "work_wires has 1 wires"),
+        ({"modulus": 4}, "modulus must be at least 5"),
+        ({"method": "furier"}, "Did you mean 'fourier'"),
+    ],
+)
+def test_bad_arguments(options, message):
+    with pytest.raises(ValueError, match=message):
+        mm.BlackPegOracle("3052", 6, **options)

@@ -1,0 +1,187 @@
+"""mastermind.qubit against default.qubit, on circuits that keep and that break its shortcuts."""
+
+import numpy as np
+import pennylane as qp
+import pytest
+
+import pl_mastermind as mm
+from pl_mastermind.templates.find_colors import ColorQuery
+from pl_mastermind.templates.oracle import kickback_state
+from pl_mastermind.templates.restricted_oracle import RestrictedOracle
+
+pytestmark = pytest.mark.filterwarnings("ignore::numpy.exceptions.ComplexWarning")
+
+ANGLES = np.array([0.83, 1.9])
+
+
+def assert_agree(gates, wires, measurements, angles=ANGLES):
+    """Values, the state with its global phase, and the derivatives by both angles."""
+
+    def numbers(x):
+        gates(x)
+        return tuple(measurements())
+
+    def state(x):
+        gates(x)
+        return qp.state()
+
+    results = []
+    for name in ("default.qubit", "mastermind.qubit"):
+        device = qp.device(name, wires=wires)
+        node = qp.QNode(numbers, device)
+        flat = lambda x, node=node: qp.numpy.hstack(node(x))  # noqa: E731
+        weights = np.cos(np.arange(len(values := flat(angles))))
+        slope = qp.grad(lambda x, f=flat, w=weights: f(x) @ w + 0 * x[0])(qp.numpy.array(angles))
+        results.append([values, slope, qp.QNode(state, device)(angles)])
+    for dense, structured in zip(*results, strict=True):
+        assert np.abs(dense - structured).max() < 1e-10
+
+
+def usual_measurements(oracle):
+    guess, counter = oracle.guess_wires, oracle.counter_wires
+    return lambda: [
+        qp.probs(counter[::-1]),
+        qp.expval(2 * qp.Z(counter[-1]) - qp.Z(counter[0]) @ qp.Z(guess[0])),
+        qp.probs(guess[::-1]),
+        qp.var(qp.Z(counter[-1]) + qp.Y(guess[-1])),
+        qp.expval(qp.X(guess[0]) @ qp.Projector([0] * len(counter), counter)),
+    ]
+
+
+def random_oracle(rng):
+    positions, colors = [(1, 3), (1, 5), (2, 2), (2, 3), (2, 4), (3, 2)][rng.integers(6)]
+    secret = rng.integers(colors, size=positions)
+    modulus = [None, None, positions + 1, 6][rng.integers(4)]
+    kind = rng.integers(6)
+    if kind == 0 and positions * colors <= 4:
+        return mm.BlackWhitePegOracle(secret, colors, modulus=modulus and positions + 1)
+    if kind == 1:
+        return mm.PaddedOracle(mm.BlackPegOracle(secret[:1], colors, modulus=2), positions)
+    black = mm.BlackPegOracle(
+        secret, colors, modulus=modulus, method=rng.choice(["ripple", "fourier"])
+    )
+    if kind == 2 and colors > 2:
+        return RestrictedOracle(black, rng.permutation(colors)[: min(3, colors - 1)].tolist())
+    return black
+
+
+def random_step(rng, oracle, x):
+    wires, guess = list(oracle.wires), oracle.guess_wires
+    a, b = (wires[i] for i in rng.permutation(len(wires))[:2])
+    angle = x[rng.integers(2)] * rng.choice([1.0, -0.5])
+    block = oracle.guess_blocks[rng.integers(oracle.positions)]
+    templates = [
+        lambda: mm.PhaseOracle(angle, oracle),
+        lambda: mm.ColorDiffusion(angle, oracle.colors, guess),
+        lambda: mm.ColorDiffusion(angle, oracle.colors, block[::-1]),
+        lambda: mm.ColorFourier(oracle.colors, guess),
+        lambda: mm.UniformColors(oracle.colors, block),
+        lambda: qp.apply(oracle),
+        lambda: mm.AdaptiveSearch(angle, oracle, iterations=1),
+    ]
+    gates = [
+        lambda: kickback_state(oracle, oracle.modulus),
+        lambda: qp.RY(angle, a),
+        lambda: qp.Rot(angle, 0.3, x[0], guess[0]),
+        lambda: qp.X(a),
+        lambda: qp.CNOT([a, b]),
+        lambda: qp.IsingXY(angle, [a, b]),
+        lambda: qp.ctrl(qp.GlobalPhase(angle), a),
+        lambda: qp.GlobalPhase(angle),
+        lambda: qp.ctrl(mm.ColorDiffusion(angle, 2, [a]), b),
+    ]
+    if rng.random() < 0.35:
+        gates[rng.integers(len(gates))]()
+    elif rng.random() < 0.3:
+        qp.adjoint(templates[rng.integers(len(templates))]())
+    else:
+        templates[rng.integers(len(templates))]()
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_circuits(seed):
+    oracle = random_oracle(np.random.default_rng(seed))
+
+    def gates(x):
+        rng = np.random.default_rng([seed, 1])
+        if rng.random() < 0.8:
+            mm.UniformColors(oracle.colors, oracle.guess_wires)
+        for _ in range(5):
+            random_step(rng, oracle, x)
+
+    assert_agree(gates, oracle.wires, usual_measurements(oracle))
+
+
+DISTURBANCES = {
+    "none": lambda x, o: None,
+    "dirty counter": lambda x, o: qp.X(o.counter_wires[-1]),
+    "counter in superposition": lambda x, o: qp.RY(x[1], o.counter_wires[0]),
+    "counter clean but for its derivative": lambda x, o: qp.RY(x[1] - 1.9, o.counter_wires[-1]),
+    "counter entangled with the guess": lambda x, o: qp.CNOT([0, o.counter_wires[-1]]),
+    "counter past the modulus": lambda x, o: [qp.X(wire) for wire in o.counter_wires],
+    "dirty work wire": lambda x, o: qp.RX(0.4, o.work_wires[0]),
+    "entangled blocks": lambda x, o: qp.CRY(x[1], [1, 2]),
+    "unused code words": lambda x, o: qp.H(0),
+    "a phase on one block": lambda x, o: qp.RZ(x[1], 3),
+}
+USES = {
+    "phase oracle at a wrong phi": lambda x, o: mm.AdaptiveSearch(x[0], o),
+    "kickback": lambda x, o: mm.ParitySearch(o, phases=[x[0], x[1]]),
+    "basis guess": lambda x, o: [qp.X(0), qp.adjoint(qp.apply(o)), qp.RX(x[0], 0)],
+    "last call": lambda x, o: [mm.ColorDiffusion(x[0], 3, o.guess_wires), qp.apply(o)],
+}
+
+
+@pytest.mark.parametrize("use", USES)
+@pytest.mark.parametrize("disturbance", DISTURBANCES)
+def test_each_precondition_broken(disturbance, use):
+    oracle = mm.BlackPegOracle([2, 1], 3, modulus=3, method="fourier")
+
+    def gates(x):
+        DISTURBANCES[disturbance](x, oracle)
+        USES[use](x, oracle)
+
+    assert_agree(gates, oracle.wires, usual_measurements(oracle))
+
+
+@pytest.mark.parametrize("dirty", [None, "counter", "white", "work", "block"])
+@pytest.mark.parametrize("claimed", [0, 1, 2])
+def test_the_color_query_with_right_and_wrong_corrections(claimed, dirty):
+    oracle = mm.BlackWhitePegOracle([0, 2], 3)
+    wire = {"counter": 5, "white": 7, "work": 9, "block": 0}.get(dirty)
+
+    def gates(x):
+        qp.RY(x[0], 1)
+        qp.CRY(x[1], [1, 2])
+        if wire is not None:
+            qp.H(wire)
+        ColorQuery(oracle=oracle, colors=(1, 2), filler=0, filler_count=claimed)
+
+    assert_agree(gates, oracle.wires, lambda: [qp.expval(qp.X(1)), qp.expval(qp.X(2))])
+
+
+@pytest.mark.parametrize("white", ["clean", "uniform", "sign"])
+def test_kickback_depends_on_the_white_counter(white):
+    oracle = mm.BlackWhitePegOracle([0, 1], 2)
+
+    def gates(x):
+        qp.RY(x[0], 0)
+        qp.RY(x[1], 1)
+        states = kickback_state(oracle, 4, white_order=2 if white == "sign" else 1)
+        if white == "clean":
+            qp.QueuingManager.remove(states[1])
+        qp.apply(oracle)
+
+    assert_agree(gates, oracle.wires, usual_measurements(oracle))
+
+
+def test_a_nearly_fourier_counter_is_not_taken_for_one():
+    oracle = mm.BlackPegOracle([1, 0], 2)
+
+    def gates(x):
+        qp.RY(x[0], 0)
+        kickback_state(oracle, 2)
+        qp.RZ(1e-8, oracle.counter_wires[0])
+        qp.apply(oracle)
+
+    assert_agree(gates, oracle.wires, usual_measurements(oracle))

@@ -1,0 +1,174 @@
+import csv
+import dataclasses
+import io
+import multiprocessing
+import shutil
+import subprocess
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import pytest
+
+import pl_mastermind as mm
+from pl_mastermind.studies.sweep_file import SweepFile
+
+GRID = {"positions": [1, 2], "colors": [2, 3], "over_rotation": 0.1, "shots": 50, "steps": 2}
+FORMAT_1 = Path(__file__).parent / "data" / "sweep-format-1.csv"
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    path = tmp_path_factory.mktemp("sweep") / "serial.csv"
+    return path, mm.sweep(path, **GRID)
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "sweep.csv"
+
+
+def test_rows_hold_what_learning_and_solving_give(serial):
+    path, rows = serial
+    assert mm.read_sweep(path) == rows
+    assert [(row.positions, row.colors) for row in rows] == [(1, 2), (1, 3), (2, 2), (2, 3)]
+    oracle = mm.BlackPegOracle(mm.random_secret(2, 3, 0), 3)
+    fit = mm.learn_phase(oracle, shots=50, seed=0, steps=2, over_rotation=0.1)
+    assert (rows[3].phase, rows[3].solve_queries, rows[3].solved) == (fit.phase, 2, True)
+
+
+def test_processes_give_the_same_rows(serial, path):
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert mm.sweep(path, **GRID, executor=pool) == serial[1]
+    assert sorted(path.read_text().splitlines()) == sorted(serial[0].read_text().splitlines())
+
+
+def test_a_dask_cluster_gives_the_same_rows(serial, path):
+    distributed = pytest.importorskip("distributed")
+    from typer.testing import CliRunner
+
+    from pl_mastermind.cli import app
+
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        options = "-n 1-2 -k 2,3 --over-rotation 0.1 --shots 50 --steps 2 --scheduler"
+        arguments = ["sweep", str(path), *options.split(), cluster.scheduler_address]
+        assert CliRunner().invoke(app, arguments).exit_code == 0
+    assert set(mm.read_sweep(path)) == set(serial[1])
+
+
+def test_a_killed_sweep_loses_no_finished_row(path):
+    command = [sys.executable, "-m", "pl_mastermind", "sweep", path, "-n", "1", "-k", "2-2000"]
+    with subprocess.Popen(command) as process:
+        while not path.exists() or path.read_bytes().count(b"\n") < 4:
+            assert process.poll() is None
+            time.sleep(0.02)
+        process.kill()
+    kept, reports = mm.read_sweep(path), []
+    assert len(kept) >= 3
+    colors = range(2, len(kept) + 4)
+    rows = mm.sweep(path, positions=1, colors=colors, progress=lambda done, _: reports.append(done))
+    assert rows[: len(kept)] == kept
+    assert reports == [len(kept), len(kept) + 1, len(kept) + 2]
+    assert mm.read_sweep(path) == rows
+
+
+@pytest.mark.parametrize("cut", [1, 2, 3, 40, 10**6])
+def test_a_file_cut_short_is_completed(serial, path, cut):
+    whole = serial[0].read_bytes()
+    path.write_bytes(whole[: max(30, len(whole) - cut)])
+    assert mm.sweep(path, **GRID) == serial[1]
+    assert path.read_bytes().rstrip() == whole.rstrip()
+
+
+def test_a_finished_file_is_left_alone_and_settings_are_not_mixed(serial, path):
+    shutil.copy(serial[0], path)
+    assert mm.sweep(path, **GRID) == serial[1]
+    with pytest.raises(ValueError, match="made with shots=50, and this sweep has shots=60"):
+        mm.sweep(path, **GRID | {"shots": 60})
+    assert path.read_bytes() == serial[0].read_bytes()
+    rows = mm.sweep(path, positions=1, colors=2, overwrite=True)
+    assert mm.read_sweep(path) == rows
+
+
+def test_another_file_is_not_touched(path):
+    path.write_text("name,age\nAda,36\n")
+    with pytest.raises(ValueError, match="not a sweep file"):
+        mm.sweep(path, positions=1, colors=2)
+    assert path.read_text() == "name,age\nAda,36\n"
+
+
+def resaved(text, delimiter=",", newline="\r\n", change=lambda cell: cell, extra=()):
+    out = io.StringIO()
+    writer = csv.writer(out, delimiter=delimiter, lineterminator=newline)
+    for number, row in enumerate(csv.reader(text.splitlines())):
+        writer.writerow([*(change(cell) if number else cell for cell in row), *extra])
+    return out.getvalue()
+
+
+def european(cell):
+    return cell.replace(".", ",") if cell.lstrip("-")[:1].isdigit() else cell
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: resaved(text).encode("utf-8-sig"),
+        lambda text: resaved(text, "\t").encode("utf-16"),
+        lambda text: resaved(text, ";", change=european).encode(),
+        lambda text: resaved(text, extra=["Größe"]).encode("cp1252"),
+        lambda text: f"My runs\n\n{text}\n,,,\n".replace("True", "TRUE").encode(),
+        lambda text: text.rstrip().encode(),
+    ],
+)
+def test_a_file_as_a_spreadsheet_saves_it_can_be_extended(serial, path, save):
+    saved = save("".join(serial[0].read_text().splitlines(keepends=True)[:3]))
+    path.write_bytes(saved)
+    assert mm.sweep(path, **GRID) == serial[1] == mm.read_sweep(path)
+    assert path.read_bytes().startswith(saved)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("True", "maybe", "line 2: .* is 'maybe'"), (",1\n", ",2\n", "format 2.*Upgrade")],
+)
+def test_a_damaged_row_is_named(serial, path, old, new, message):
+    path.write_text(serial[0].read_text().replace(old, new))
+    with pytest.raises(ValueError, match=message):
+        mm.read_sweep(path)
+
+
+def test_text_that_looks_like_a_formula_stays_text(serial, path):
+    row = dataclasses.replace(serial[1][0], device="=1+1")
+    SweepFile(path).append(row)
+    assert next(csv.DictReader(path.read_text().splitlines()))["device"] == "'=1+1"
+    assert mm.read_sweep(path) == [row]
+
+
+def test_a_point_that_fails_does_not_stop_the_others(path):
+    with pytest.raises(mm.RunError, match=r"1 of 2 points failed.*positions=30.*density matrix"):
+        mm.sweep(path, positions=[30, 1], colors=2, depolarizing=0.01, steps=1)
+    assert [row.positions for row in mm.read_sweep(path)] == [1]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"colors": []}, "colors is empty"),
+        ({"colors": [1]}, "colors must be at least 2"),
+        ({"device": "nowhere"}, "unknown device"),
+        ({"positions": range(1, 2000), "seeds": range(2000)}, "the grid has"),
+    ],
+)
+def test_bad_grids_write_nothing(path, options, message):
+    with pytest.raises(ValueError, match=message):
+        mm.sweep(path, **options)
+    assert not path.exists()
+
+
+def test_files_of_format_1_still_open():
+    first, second = mm.read_sweep(FORMAT_1)
+    assert (first.positions, first.colors, first.shots, first.solved) == (2, 3, None, True)
+    assert second.phase == pytest.approx(1.717216985648)

@@ -1,0 +1,145 @@
+"""What PennyLane asks of an operator, checked once for every template."""
+
+import pickle
+
+import numpy as np
+import pennylane as qp
+import pytest
+from reference import final_state, random_state
+
+import pl_mastermind as mm
+from pl_mastermind.templates.base import Template
+from pl_mastermind.templates.queries import expand_to_gates
+from pl_mastermind.templates.restricted_oracle import RestrictedOracle
+
+
+def black(**options):
+    return mm.BlackPegOracle([2], 3, **options)
+
+
+def parity_of_match():
+    qp.RY(0.3, "w")
+    qp.CNOT([0, "p"])
+    qp.RY(-0.3, "w")
+
+
+EXAMPLES = {
+    "BlackPegOracle": lambda: mm.BlackPegOracle([2, 0], 3, modulus=3),
+    "BlackPegOracle-fourier": lambda: black(method="fourier"),
+    "BlackPegOracle-fourier-mod-3": lambda: black(method="fourier", modulus=3),
+    "BlackWhitePegOracle": lambda: mm.BlackWhitePegOracle([1, 0], 2),
+    "BlackWhitePegOracle-fourier": lambda: mm.BlackWhitePegOracle([1], 2, method="fourier"),
+    "CustomOracle": lambda: mm.CustomOracle(
+        parity_of_match, 2, guess_wires=[0], counter_wires="p", work_wires="w"
+    ),
+    "PaddedOracle": lambda: mm.PaddedOracle(mm.BlackPegOracle([1], 2), 2),
+    "TwoColorOracle": lambda: mm.TwoColorOracle(black(), 1, 2),
+    "RestrictedOracle": lambda: RestrictedOracle(mm.BlackPegOracle([4], 5), [4, 0, 2]),
+    "UniformColors": lambda: mm.UniformColors(7, range(3)),
+    "ColorFourier": lambda: mm.ColorFourier(3, range(4)),
+    "ColorFourier-4": lambda: mm.ColorFourier(4, range(2)),
+    "ColorDiffusion": lambda: mm.ColorDiffusion(0.7, 5, range(3)),
+    "PhaseOracle": lambda: mm.PhaseOracle(0.7, black()),
+    "AdaptiveSearch": lambda: mm.AdaptiveSearch(0.7, black()),
+    "ParitySearch": lambda: mm.ParitySearch(mm.BlackPegOracle([4], 5, modulus=2)),
+    "ParitySearch-3": lambda: mm.ParitySearch(black()),
+    "BinarySearch": lambda: mm.BinarySearch(mm.BlackPegOracle([1, 0], 2)),
+    "FindTwoColorPositions": lambda: mm.FindTwoColorPositions(mm.TwoColorOracle(black(), 0, 2)),
+    "FindColors": lambda: mm.FindColors(
+        mm.BlackWhitePegOracle([0], 2, modulus=2), [1], filler=0, filler_count=1
+    ),
+    "HunzikerMeyerSearch": lambda: mm.HunzikerMeyerSearch(black()),
+    "InnerProductSearch": lambda: mm.InnerProductSearch(black(modulus=2)),
+    "ParallelSearch": lambda: mm.ParallelSearch(mm.BlackPegOracle([3], 4)),
+}
+
+
+@pytest.fixture(params=EXAMPLES)
+def make(request):
+    return EXAMPLES[request.param]
+
+
+@pytest.fixture(params=[False, True], ids=["plain", "graph"])
+def graph(request):
+    with qp.decomposition.toggle_graph_ctx(request.param):
+        yield
+
+
+def test_every_public_template_has_an_example():
+    public = [getattr(mm, name) for name in mm.__all__]
+    templates = {x for x in public if isinstance(x, type) and issubclass(x, Template)}
+    assert templates - {mm.Oracle} <= {type(make()) for make in EXAMPLES.values()}
+
+
+def test_assert_valid(make):
+    qp.ops.functions.assert_valid(make())
+
+
+def test_its_parts_are_valid_too():
+    examples = (EXAMPLES[name]() for name in ("FindColors", "BinarySearch", "RestrictedOracle"))
+    parts = [step for op in examples for step in op.decomposition() if isinstance(step, Template)]
+    assert {"ColorQuery", "EachBlock", "CounterEigenstate", "PermuteWords"} <= {
+        p.name for p in parts
+    }
+    for part in parts:
+        qp.ops.functions.assert_valid(part)
+
+
+@pytest.mark.usefixtures("graph")
+@pytest.mark.parametrize("device", ["default.qubit", "lightning.qubit", "mastermind.qubit"])
+def test_plain_inverse_and_controlled_on_named_wires(make, device):
+    original = make()
+    gates = qp.tape.QuantumScript(list(expand_to_gates([original])))
+    matrix = qp.matrix(gates, wire_order=original.wires)
+    op = qp.map_wires(original, {wire: f"wire {wire}" for wire in original.wires})
+    wires = ["control", *op.wires]
+    start = random_state(2 ** len(wires), 1)
+    off, on = start.reshape(2, -1)
+    for variant, expected in (
+        (op, [matrix @ off, matrix @ on]),
+        (qp.adjoint(op), [matrix.conj().T @ off, matrix.conj().T @ on]),
+        (qp.ctrl(op, "control"), [off, matrix @ on]),
+    ):
+        state = final_state([qp.StatePrep(start, wires), variant], wires, device)
+        assert np.allclose(state, np.ravel(expected), atol=1e-10, rtol=0)
+
+
+def test_only_the_template_is_queued_drawn_and_listed(make):
+    op = make()
+
+    @qp.qnode(qp.device("default.qubit"))
+    def circuit():
+        make()
+        return qp.probs(op.wires)
+
+    assert qp.workflow.construct_tape(circuit)().operations == [op]
+    assert op.name in qp.draw(circuit)()
+    assert qp.specs(circuit, level=0)().resources.gate_types == {op.name: 1}
+    assert qp.specs(circuit, level="device")().resources.num_gates >= 1
+
+
+def test_pickle_keeps_the_gates(make):
+    op = make()
+    assert pickle.loads(pickle.dumps(op)).decomposition() == op.decomposition()
+
+
+def test_an_earlier_call_of_the_same_oracle_stays_queued():
+    oracle = black()
+    with qp.queuing.AnnotatedQueue() as queue:
+        qp.apply(oracle)
+        mm.PhaseOracle(0.1, oracle)
+        qp.apply(oracle)
+    assert mm.count_queries(queue.queue) == 4
+
+
+def test_decomposing_leaves_program_capture_off():
+    black().decomposition()
+    assert not qp.capture.enabled()
+
+
+def test_count_queries_sees_through_pennylanes_wrappers():
+    oracle = black()
+    wrapped = [qp.adjoint(oracle), qp.ctrl(oracle, "c"), qp.pow(oracle, 3), oracle @ qp.X("c")]
+    assert [mm.count_queries([op]) for op in wrapped] == [1, 1, 3, 1]
+    grover = qp.AmplitudeAmplification(qp.H(0), mm.PhaseOracle(np.pi, oracle), iters=3)
+    assert mm.count_queries([grover]) == 6
