@@ -1,7 +1,7 @@
 """Running batches of circuits on any device, reading their blocks, and counting what ran."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
@@ -73,19 +73,17 @@ class Runner:
         if self.shots:
             bits = self.shots * sum(len(circuit.measured) for circuit in circuits)
             require_memory(32 * bits, f"this run measures {bits:,} bits", "Use fewer shots")
-        on_aws = device_name(device) == amazon_plugin.NAME
         tapes = []
         for circuit in circuits:
             self.tally(circuit.operations)
             cut = len(circuit.operations) - spared
             operations = [*self.with_noise(circuit.operations[:cut]), *circuit.operations[cut:]]
-            if on_aws:
+            if device_name(device) == amazon_plugin.NAME:
                 operations[:0] = amazon_plugin.padding(device)
-            tapes.append(QuantumScript(operations, self._measurements(circuit), self.shots))
-        with (
-            self._braket_precautions(),
-            amazon_plugin.paying_once(device) if on_aws else nullcontext(),
-        ):
+            tapes.append(
+                QuantumScript(operations, self._measurements(circuit), self._device_shots())
+            )
+        with self._braket_precautions():
             results = qp.execute(tapes, device, diff_method=None, interface=None)
         return [self._outcomes(*pair) for pair in zip(circuits, results, strict=True)]
 
@@ -93,7 +91,7 @@ class Runner:
         wires, device = Wires(circuit.measured, _override=True), self.device()
         if is_braket_plugin(device):
             # The plugin refuses `sample(wires=...)`, and gets `probs` wrong for some wire orders.
-            if self.shots:
+            if self._device_shots():
                 return [qp.sample(qp.Z([wire])) for wire in wires]
             return [qp.probs(sorted(wires, key=device.wires.index))]
         if self.shots:
@@ -105,31 +103,36 @@ class Runner:
     def _outcomes(self, circuit: Circuit, result: Any) -> Outcomes:
         values, device = np.asarray(result), self.device()
         if is_braket_plugin(device):
-            if self.shots:
+            if self._device_shots():
                 values = (values.reshape(len(circuit.measured), -1).T < 0).astype(int)
             else:
                 asked = sorted(circuit.measured, key=device.wires.index)
                 order = [asked.index(wire) for wire in circuit.measured]
                 values = values.reshape([2] * len(asked)).transpose(order).ravel()
+                if self.shots:
+                    drawn = self._rng.choice(len(values), self.shots, p=values / values.sum())
+                    values = drawn[:, None] >> np.arange(len(asked))[::-1] & 1
         if self.shots:
             bits = values.reshape(-1, len(circuit.measured))
             self.shots_returned.append(len(bits))
             return Shots(bits.astype(int, copy=False), circuit.width)
         return IndependentBlocks(values) if values.ndim == 2 else JointTable(values, circuit.width)
 
+    def _device_shots(self) -> int | None:
+        """Braket's local simulators take no seed, so seeded shots are drawn here instead."""
+        local = device_name(self.device()) == "braket.local.qubit"
+        return None if local and self.seed is not None else self.shots
+
     @contextmanager
     def _braket_precautions(self) -> Iterator[None]:
-        """The plugin fails under graph decomposition, and its simulators take no seed."""
-        if not is_braket_plugin(self.device()):
+        """Amazon's plugin fails under graph decomposition."""
+        device = self.device()
+        with ExitStack() as precautions:
+            if is_braket_plugin(device):
+                precautions.enter_context(qp.decomposition.toggle_graph_ctx(False))
+            if device_name(device) == amazon_plugin.NAME:
+                precautions.enter_context(amazon_plugin.paying_once(device))
             yield
-            return
-        before = np.random.get_state()  # noqa: NPY002 (the simulators draw from this generator)
-        np.random.seed(self._rng.integers(2**32))  # noqa: NPY002
-        try:
-            with qp.decomposition.toggle_graph_ctx(False):
-                yield
-        finally:
-            np.random.set_state(before)  # noqa: NPY002
 
 
 def wires_of(operations: Sequence[Any]) -> Labels:

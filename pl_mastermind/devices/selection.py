@@ -113,7 +113,7 @@ def _checked_instance(device: Any, wires: Labels, seed: int | None, noisy: bool)
             f"as {min(missing, key=str)!r}. Pass the device's name, so that it gets the right wires"
         )
     if name == "braket.local.qubit":
-        dense = "Density" in device.target_device._device.name
+        dense = "Density" in device._device.name
         name = "braket_dm" if dense else "braket_sv"
     elif seed is not None:
         message = f"seed={seed} does not reach a device that already exists: seed {name} itself"

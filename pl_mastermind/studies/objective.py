@@ -94,6 +94,15 @@ class Objective:
         self, points: Sequence[Vector], scores: NDArray[Any], spared: int
     ) -> list[Reading]:
         circuits = [self.circuit(point) for point in points]
+        if spared and self.runner.depolarizing:
+            # Errors that the search left in the counter would spoil the count, so reset it first.
+            _, counter, _, work = self.model.oracle.registers
+            resets = [qp.AmplitudeDamping(1.0, [wire]) for wire in counter + work]
+            circuits = [
+                circuit._replace(operations=[*circuit.operations[:-1], *resets, self.model.oracle])
+                for circuit in circuits
+            ]
+            spared += len(resets)
         readings = []
         results = self.runner.run(circuits, spared)
         returned = self.runner.shots_returned[-len(points) :] or [0] * len(points)
