@@ -239,6 +239,8 @@ def test_circuits_past_a_limit_are_refused():
         mm.TooLargeError, match=r"gates, but ionq-forte-enterprise takes at most 2,000"
     ):
         search("ionq-forte-enterprise", "30521430", 6, functools.partial(mm.AdaptiveSearch, 1.0))
+    with pytest.raises(mm.TooLargeError, match="more than 30,000 gates"):
+        compiler("sv1").compile([qp.QubitUnitary(np.eye(256), range(8))], [0])
     with pytest.raises(mm.TooLargeError, match=r"only \d+ of rigetti-cepheus's qubits work"):
         compiler("rigetti-cepheus").compile([qp.CZ([0, 1])], list(range(107)))
 

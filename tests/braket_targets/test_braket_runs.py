@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from pathlib import Path
 import pennylane as qp
 import pytest
 from braket_stand_in import LOST_REPLY
-from sample_devices import GARNET, ladder_document
+from sample_devices import FORTE, GARNET, ladder_document
 from typer.testing import CliRunner
 
 import pl_mastermind as mm
@@ -129,6 +130,28 @@ def test_a_later_batch_that_is_too_wide_stops_the_first(aws):
     assert not aws.calls["create"]
 
 
+def test_a_hopeless_submission_is_warned_of(aws, caplog):
+    submit(mm.solve, mm.BlackPegOracle("1", 2), "ionq-forte-enterprise")
+    assert "mostly noise" not in caplog.text
+    aws.documents[FORTE]["provider"]["fidelity"]["2Q"]["mean"] = 0.75
+    submit(mm.solve, mm.BlackPegOracle("21", 4), "ionq-forte-enterprise", record="other.json")
+    assert "mostly noise" in caplog.text
+
+
+def test_the_manuals_examples_that_need_aws(aws):
+    manual = (Path(__file__).parents[2] / "docs" / "braket.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"<!-- needs-aws -->\n```(\w+)\n(.*?)```", manual, re.DOTALL)
+    assert {language for language, _ in blocks} == {"sh", "python"}
+    for language, block in blocks:
+        if language == "python":
+            exec(block, {})
+        else:
+            for line in block.splitlines():
+                command(line.removeprefix("pl-mastermind "))
+    # The solve, the training run and the QNode.
+    assert len(aws.tasks) == 1 + 11 + 1
+
+
 def test_timeout_cancel_and_taking_the_run_up_again(aws):
     aws.fates = ["COMPLETED", "QUEUED"]
     line = f"solve 2 --colors 3 --strategy pairs --device iqm-garnet {SUBMIT} 0.89 --timeout 0"
@@ -142,12 +165,14 @@ def test_timeout_cancel_and_taking_the_run_up_again(aws):
     assert len(aws.tasks) == 3
 
 
-def test_resuming_keeps_the_cap_when_the_price_has_risen(aws):
-    aws.fates = ["FAILED"]
+@pytest.mark.parametrize("fault", [None, "ThrottlingException"])
+def test_resuming_keeps_the_cap_when_the_price_has_risen(aws, fault):
+    aws.fates, aws.faults["create"] = ([] if fault else ["FAILED"]), [fault]
     command(f"solve 1 --colors 2 --device iqm-garnet {SUBMIT} 0.5", code=1)
     aws.documents[GARNET] = ladder_document(price=0.01)
     assert "the cap is 0.50 USD" in command("resume run.json", code=2).stderr
-    assert len(aws.tasks) == 1
+    assert aws.calls["create"] == 1
+    assert json.loads(command("resume run.json --max-cost 1.3 --json").stdout)["cost_usd"] == 1.3
 
 
 def test_resuming_needs_neither_the_profile_nor_the_directory(aws):

@@ -332,6 +332,8 @@ def test_a_record_survives_being_saved_by_other_tools(aws):
     text = json.dumps(saved(), sort_keys=True, indent=8).replace("100.0", "100")
     RECORD.write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
     run()
+    RECORD.write_text(json.dumps(json.loads(text, parse_int=float)))
+    run()
     assert len(aws.tasks) == 2
 
 

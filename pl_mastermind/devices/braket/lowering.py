@@ -14,7 +14,7 @@ from pl_mastermind.templates.base import Template
 from pl_mastermind.templates.codemaker import Codemaker
 from pl_mastermind.templates.queries import is_query
 
-MAX_STEPS = 30_000
+MAX_GATES = 30_000
 
 
 class Step(NamedTuple):
@@ -61,9 +61,11 @@ def lower(
     segments: list[list[Step]] = [[]]
     with qp.QueuingManager.stop_recording():
         steps = (step for op in operations for step in _steps(op, method))
-        for count, step in enumerate(steps):
-            _check_length(count)
+        length = 0
+        for step in steps:
             if step is not None:
+                length += _gates_for(len(step.wires), len(step.control_values))
+                _check_length(length)
                 wires = tuple(places.setdefault(wire, len(places)) for wire in step.wires)
                 segments[-1].append(step._replace(wires=wires))
             elif segments[-1]:
@@ -71,10 +73,17 @@ def lower(
     return Lowered(segments, len(places), len(measured))
 
 
+def _gates_for(wires: int, controls: int) -> int:
+    """Roughly how many gates synthesis will make of one step."""
+    if wires <= 2:
+        return 1
+    return 6 * controls if controls else 4**wires // 2
+
+
 def _check_length(count: int) -> None:
-    if count > MAX_STEPS:
+    if count > MAX_GATES:
         raise TooLargeError(
-            f"The circuit has more than {MAX_STEPS:,} gates, the most that is compiled for a "
+            f"The circuit needs more than {MAX_GATES:,} gates, the most that is compiled for a "
             "Braket target. Choose a smaller game."
         )
 
@@ -132,6 +141,7 @@ def _is_plain(op: Operator) -> bool:
 
 
 def _unitary(op: Operator) -> np.ndarray:
+    _check_length(_gates_for(len(op.wires), 0))
     matrix = np.asarray(qp.math.unwrap([op.matrix()])[0], dtype=complex)
     # The tolerance lets single precision through; the nearest unitary then takes its place.
     defect = np.abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max()

@@ -215,7 +215,9 @@ class _NewerFormat(Exception):
 def _parse(text: str) -> Record:
     content = parse_json_object(text)
     if content.get("format") != FORMAT:
-        raise ValueError("its format is not named")
+        raise ValueError(f"its format is not {FORMAT!r}")
+    if isinstance(content.get("version"), float):  # saved by a tool that writes 5 as 5.0
+        content = _with_whole_numbers(content)
     if isinstance(version := content.get("version"), int) and version > VERSION:
         raise _NewerFormat(f"its format is version {version}, and this release reads {VERSION}")
     if content.pop("checksum", None) != _checksum(content):
@@ -228,11 +230,14 @@ def _parse(text: str) -> Record:
         raise ValueError(f"its fields are not those of version {version} ({error})") from error
 
 
-def _checksum(content: dict[str, Any]) -> str:
-    """Of the content, not of its layout: tools reorder keys and write 5.0 as 5."""
-
+def _with_whole_numbers(content: dict[str, Any]) -> dict[str, Any]:
     def number(text: str) -> float:
         return int(value) if (value := float(text)).is_integer() else value
 
-    plain = json.loads(json.dumps(content), parse_float=number)
+    return json.loads(json.dumps(content), parse_float=number)
+
+
+def _checksum(content: dict[str, Any]) -> str:
+    """Of the content, not of its layout: tools reorder keys and write 5.0 as 5."""
+    plain = _with_whole_numbers(content)
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()

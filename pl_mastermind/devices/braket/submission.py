@@ -27,6 +27,8 @@ from pl_mastermind.devices.braket.target import Target
 from pl_mastermind.devices.braket.tracking import Tracker, pointing_to
 from pl_mastermind.errors import RunError, TooLargeError
 
+_HOPELESS = 0.01
+
 _log = logging.getLogger("pl_mastermind")
 
 
@@ -60,6 +62,9 @@ class Submission:
                 programs = self._compile(requests)
                 price = most_price(programs, requests, most_circuits)
                 self._check_cap(record, price, "The run could cost")
+                if (worst := min(p.error_free_probability() for p in programs)) < _HOPELESS:
+                    message = "Expect mostly noise: a shot is free of errors with probability %.2g."
+                    _log.warning(message, worst)
 
     def run(self, requests: Sequence[Request]) -> list[Outcome]:
         batch = dict(enumerate(requests, start=self.done))
@@ -188,13 +193,23 @@ class Submission:
 
         for circuit, task in latest.items():
             if not task or task.failed or not task.arn:
-                if circuit not in new:
-                    self._check_cap(record, 0.0, "An unconfirmed task would add")
+                if task and not task.failed:
+                    self._reprice(circuit)
                 self._tracker.send(circuit, functools.partial(make_task, circuit))
         # Another process may have put a circuit of its own in one of these places.
         record = self._file.read()
         for circuit, request in batch.items():
             self._check_same(record.latest(circuit), prints[circuit], request.shots)
+
+    def _reprice(self, circuit: int) -> None:
+        """A request that is repeated is paid for at today's price, and under today's cap."""
+        prices = live_target(self._service.describe_device(), self._target).prices
+        with self._file.editing() as record:
+            task = record.latest(circuit)
+            if task and task.open and not task.arn:
+                price, task.cost_usd = max(task.cost_usd, prices.of_task(task.shots, 0)), 0.0
+                self._check_cap(record, price, "The unconfirmed task would cost")
+                task.cost_usd, task.prices_usd = price, dataclasses.asdict(prices)
 
     def _create_record(self) -> None:
         service = self._service
