@@ -5,7 +5,67 @@ seconds and `score`, `long_parameters` and the command's `--help` do not need it
 """
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+# For editors and type checkers, which cannot follow `__getattr__`.
+if TYPE_CHECKING:
+    from pl_mastermind.color_sets import weighted_color_sets as weighted_color_sets
+    from pl_mastermind.devices.structured.device import MastermindQubit as MastermindQubit
+    from pl_mastermind.errors import MissingExtraError as MissingExtraError
+    from pl_mastermind.errors import RunError as RunError
+    from pl_mastermind.errors import TooLargeError as TooLargeError
+    from pl_mastermind.game import Pegs as Pegs
+    from pl_mastermind.game import random_secret as random_secret
+    from pl_mastermind.game import score as score
+    from pl_mastermind.notation import PALETTE as PALETTE
+    from pl_mastermind.notation import parse_code as parse_code
+    from pl_mastermind.phases import LongParameters as LongParameters
+    from pl_mastermind.phases import long_parameters as long_parameters
+    from pl_mastermind.solving import Solution as Solution
+    from pl_mastermind.solving import solve as solve
+    from pl_mastermind.strategies import STRATEGIES as STRATEGIES
+    from pl_mastermind.strategies.base import Guess as Guess
+    from pl_mastermind.studies.comparison import Comparison as Comparison
+    from pl_mastermind.studies.comparison import compare as compare
+    from pl_mastermind.studies.drawing import draw as draw
+    from pl_mastermind.studies.fit import Fit as Fit
+    from pl_mastermind.studies.fit import Step as Step
+    from pl_mastermind.studies.learning import learn_phase as learn_phase
+    from pl_mastermind.studies.plots import plot_convergence as plot_convergence
+    from pl_mastermind.studies.plots import plot_landscape as plot_landscape
+    from pl_mastermind.studies.plots import plot_phases as plot_phases
+    from pl_mastermind.studies.plots import plot_queries as plot_queries
+    from pl_mastermind.studies.sweep_file import SweepRow as SweepRow
+    from pl_mastermind.studies.sweep_file import read_sweep as read_sweep
+    from pl_mastermind.studies.sweeping import sweep as sweep
+    from pl_mastermind.templates.adaptive_search import AdaptiveSearch as AdaptiveSearch
+    from pl_mastermind.templates.binary_search import BinarySearch as BinarySearch
+    from pl_mastermind.templates.black_peg_oracle import BlackPegOracle as BlackPegOracle
+    from pl_mastermind.templates.black_white_peg_oracle import (
+        BlackWhitePegOracle as BlackWhitePegOracle,
+    )
+    from pl_mastermind.templates.color_diffusion import ColorDiffusion as ColorDiffusion
+    from pl_mastermind.templates.color_fourier import ColorFourier as ColorFourier
+    from pl_mastermind.templates.custom_oracle import CustomOracle as CustomOracle
+    from pl_mastermind.templates.find_colors import FindColors as FindColors
+    from pl_mastermind.templates.find_two_color_positions import (
+        FindTwoColorPositions as FindTwoColorPositions,
+    )
+    from pl_mastermind.templates.hunziker_meyer_search import (
+        HunzikerMeyerSearch as HunzikerMeyerSearch,
+    )
+    from pl_mastermind.templates.inner_product_search import (
+        InnerProductSearch as InnerProductSearch,
+    )
+    from pl_mastermind.templates.oracle import Oracle as Oracle
+    from pl_mastermind.templates.padded_oracle import PaddedOracle as PaddedOracle
+    from pl_mastermind.templates.pair_oracles import PairOracles as PairOracles
+    from pl_mastermind.templates.parallel_search import ParallelSearch as ParallelSearch
+    from pl_mastermind.templates.parity_search import ParitySearch as ParitySearch
+    from pl_mastermind.templates.phase_oracle import PhaseOracle as PhaseOracle
+    from pl_mastermind.templates.queries import count_queries as count_queries
+    from pl_mastermind.templates.restricted_oracle import TwoColorOracle as TwoColorOracle
+    from pl_mastermind.templates.uniform import UniformColors as UniformColors
 
 __version__ = "0.1.0"
 

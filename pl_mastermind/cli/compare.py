@@ -38,7 +38,7 @@ def compare(
         output.print_json({"positions": len(code), "colors": colors, "strategies": rows})
     else:
         _print_table(rows)
-    if wrong := [row.strategy for row in rows if row.solved is False]:
+    if wrong := [row.strategy for row in rows if row.exact and row.solved is False]:
         output.fail(f"{', '.join(wrong)} did not find the secret", output.FAILED)
 
 

@@ -116,7 +116,7 @@ def plot_phases(results: Iterable[Fit | SweepRow], *, ax: Any = None) -> Any:
 def plot_queries(
     colors: Iterable[int] = range(4, 65), *, positions: int = 4, ax: Any = None
 ) -> Any:
-    """Each strategy's worst-case queries against the number of colours, and the two floors."""
+    """Each strategy's most queries against the number of colours, and the two floors."""
     counts = sorted(set(map(color_count, colors)))
     with unrecorded():
         oracles = [BlackWhitePegOracle([0] * positions, k) for k in counts]
@@ -135,7 +135,7 @@ def plot_queries(
     for (kind, floor), marker in zip(floors.items(), "+x", strict=True):
         values = [floor(k) for k in counts]
         ax.plot(counts, values, marker, color="black", markersize=3, label=f"{kind} floor")
-    ax.set(xlabel="colours k", ylabel="queries, worst case", yscale="log")
+    ax.set(xlabel="colours k", ylabel="queries, at most", yscale="log")
     ax.set_title(f"Queries with {positions} positions")
     ax.legend(fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1))
     return ax
@@ -143,4 +143,5 @@ def plot_queries(
 
 def _title(fit: Fit) -> str:
     fault = f", {fit.over_rotation:.0%} over-rotation" if fit.over_rotation else ""
-    return f"{fit.positions} positions, {fit.colors} colours{fault}"
+    where = "" if fit.emulated is None else f"\n{fit.device}{', emulated' * fit.emulated}"
+    return f"{fit.positions} positions, {fit.colors} colours{fault}{where}"

@@ -38,7 +38,7 @@ class AdaptiveSearch(OracleTemplate):
 
     def steps(self) -> Steps:
         phi, oracle = self.data[0], self.oracle
-        guess = oracle.registers.guess
+        guess = oracle.guess_wires
         iteration = [PhaseOracle(phi, oracle), ColorDiffusion(phi, oracle.colors, guess)]
         yield UniformColors(oracle.colors, guess)
         yield from iteration * self.hyperparameters["iterations"]

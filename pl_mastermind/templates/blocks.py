@@ -10,7 +10,7 @@ from pl_mastermind.game import register_size
 from pl_mastermind.limits import color_count
 from pl_mastermind.templates.base import Labels, Steps, Template
 from pl_mastermind.templates.logic import exchange
-from pl_mastermind.templates.registers import Register, blocks_of, labels_of, lay_out
+from pl_mastermind.templates.registers import blocks_of, whole_blocks
 
 
 class BlockOperator(Template):
@@ -36,12 +36,7 @@ class ColorOperator(BlockOperator):
     def __init__(self, *params: Any, colors: int, wires: Any) -> None:
         colors = color_count(colors)
         width = register_size(colors)
-        labels = labels_of("wires", wires)
-        if not labels or len(labels) % width:
-            raise ValueError(
-                f"wires has {len(labels)} wires, but {colors} colours need whole blocks of {width}"
-            )
-        lay_out(wires=Register(labels, len(labels)))
+        labels = whole_blocks("wires", wires, colors)
         super().__init__(*params, wires=labels, width=width, colors=colors)
 
     @property

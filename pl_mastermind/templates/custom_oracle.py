@@ -13,7 +13,7 @@ from pl_mastermind.limits import MAX_MODULUS, color_count, whole_number
 from pl_mastermind.templates.base import Steps
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.queries import count_queries
-from pl_mastermind.templates.registers import Register, labels_of, lay_out
+from pl_mastermind.templates.registers import Register, labels_of, lay_out, whole_blocks
 
 
 class CustomOracle(Oracle):
@@ -53,12 +53,7 @@ class CustomOracle(Oracle):
         modulus: int | None = None,
     ) -> None:
         colors = color_count(colors)
-        width = register_size(colors)
-        guess = labels_of("guess_wires", guess_wires)
-        if not guess or len(guess) % width:
-            raise ValueError(
-                f"guess_wires has {len(guess)} wires, but {colors} colours need blocks of {width}"
-            )
+        guess = whole_blocks("guess_wires", guess_wires, colors)
         counter, white = (
             labels_of("counter_wires", counter_wires),
             labels_of("white_wires", white_wires),

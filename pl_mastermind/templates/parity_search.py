@@ -29,8 +29,8 @@ def checked_plan(oracle: Any) -> ParityPlan:
 def kickback_search(oracle: Oracle, order: int, phases: Sequence[Any]) -> Steps:
     """Grover iterations whose oracle phase, 2π/`order`, is kicked back by the counter."""
     counters = kickback_state(oracle, order)
-    diffusion = ColorDiffusion(0.0, oracle.colors, oracle.registers.guess)
-    yield UniformColors(oracle.colors, oracle.registers.guess)
+    diffusion = ColorDiffusion(0.0, oracle.colors, oracle.guess_wires)
+    yield UniformColors(oracle.colors, oracle.guess_wires)
     yield from counters
     for phase in phases:
         yield oracle
@@ -53,7 +53,7 @@ class ParitySearch(OracleTemplate):
 
     >>> search = ParitySearch(BlackPegOracle([3, 0, 5, 2], colors=6))
     >>> count_queries([search]), np.round(search.phases, 4)
-    (2, array([1.0472, 2.0944]))
+    (2, array([2.3288, 4.9651]))
     """
 
     def __init__(self, oracle: Oracle, *, phases: Iterable[Any] | None = None) -> None:

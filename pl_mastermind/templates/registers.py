@@ -5,6 +5,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import chain, count, filterfalse, islice
 from typing import Any, NamedTuple
 
+from pennylane.wires import Wires
+
+from pl_mastermind.game import register_size
 from pl_mastermind.templates.base import Labels
 
 
@@ -27,6 +30,21 @@ def labels_of(name: str, wires: Any) -> Labels:
     labels = tuple(wires)
     if labels and not isinstance(labels[0], tuple | str) and isinstance(labels[0], Iterable):
         return tuple(chain.from_iterable(labels_of(name, block) for block in labels))
+    return labels
+
+
+def whole_blocks(name: str, wires: Any, colors: int) -> Labels:
+    """The labels of a register that must be one or more blocks for `colors` colours."""
+    if isinstance(wires, Wires):
+        labels = wires.labels
+    else:
+        labels = labels_of(name, wires)
+        _disjoint({name: labels})
+    width = register_size(colors)
+    if not labels or len(labels) % width:
+        raise ValueError(
+            f"{name} has {len(labels)} wires, but {colors} colours need whole blocks of {width}"
+        )
     return labels
 
 

@@ -1,6 +1,7 @@
 """Block operators, applied to all of their blocks at once."""
 
 import numpy as np
+from scipy.linalg import blas
 
 from pl_mastermind.devices.structured import dual
 from pl_mastermind.devices.structured.dual import Array
@@ -11,6 +12,8 @@ from pl_mastermind.templates.blocks import BlockOperator, PermuteWords
 from pl_mastermind.templates.color_diffusion import ColorDiffusion
 from pl_mastermind.templates.color_fourier import ColorFourier
 from pl_mastermind.templates.uniform import UniformColors
+
+_CACHED_AMPLITUDES = 2**16
 
 
 def apply_blocks(state: ProductState, op: BlockOperator, wires: Array, inverted: bool) -> None:
@@ -45,8 +48,18 @@ def _diffuse(batch: Batch, colors: int, angle: Array) -> None:
     gain = dual.phase_factor(angle)
     gain[0] -= 1
     with batch.words() as words:
-        valid = words[..., :colors]
-        valid += dual.times(gain[:, None, None] / colors, valid.sum(axis=-1))[..., None]
+        size = words.shape[-1]
+        rows = np.ascontiguousarray(words).reshape(len(gain), -1, size)
+        valid = (np.arange(size) < colors).astype(complex)
+        # A rank-one update in BLAS, in pieces that stay in the cache between its two passes.
+        step = max(1, _CACHED_AMPLITUDES // size)
+        for start in range(0, rows.shape[1], step):
+            pieces = [piece.T for piece in rows[:, start : start + step]]
+            sums = np.array([blas.zgemv(1, piece, valid, trans=1) for piece in pieces])
+            for piece, shift in zip(pieces, dual.times(gain[:, None] / colors, sums), strict=True):
+                blas.zgeru(1, valid, shift, a=piece, overwrite_a=True)
+        if not np.may_share_memory(rows, words):
+            words[...] = rows.reshape(words.shape)
 
 
 def _apply_gates(batch: Batch, op: BlockOperator, inverted: bool, depth: int) -> None:

@@ -33,7 +33,7 @@ def block_probabilities(run: Simulation, labels: Labels, width: int) -> Array:
     blocks = run.numbers(labels).reshape(-1, width)
     if run.deferred is not None or not run.state.are_separate(blocks):
         return probabilities(run, labels)[0]
-    return _block_marginals(run.state, blocks)[0]
+    return _block_marginals(run.state, blocks)
 
 
 def probabilities(run: Simulation, labels: Labels) -> Array:
@@ -104,10 +104,12 @@ def _sample_state(state: ProductState, wires: Array, shots: int, rng: np.random.
 
 
 def _block_marginals(state: ProductState, blocks: Array) -> Array:
-    marginals = np.empty((state.depth, len(blocks), 2 ** blocks.shape[1]))
+    marginals = np.empty((len(blocks), 2 ** blocks.shape[1]))
     for batch in state.align(blocks):
         with batch.words() as words:
-            marginals[:, batch.members] = dual.squared_modulus(words).sum(axis=2)
+            # Real and imaginary parts side by side, so that no array of squares is made.
+            parts = words[0][..., None].view(float)
+            marginals[batch.members] = np.einsum("brwp,brwp->bw", parts, parts)
     return marginals
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import copy
+import operator
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 
 import numpy as np
 import pennylane as qp
@@ -31,7 +33,9 @@ class Simulation:
 
     def __init__(self, labels: Sequence[Hashable], depth: int, max_width: int) -> None:
         self.labels = tuple(labels)
-        self._number_of = dict(zip(self.labels, range(len(self.labels)), strict=True))
+        # A table of 300,000 labels takes longer than the simulation, and 0, 1, 2… need none.
+        counted = all(map(operator.eq, self.labels, count()))
+        self._number_of = None if counted else dict(zip(self.labels, count()))
         # One wire more than the circuit has, to carry the global phase.
         self.spare = np.array([len(self.labels)])
         self.state = ProductState(len(self.labels) + 1, depth, max_width)
@@ -52,7 +56,8 @@ class Simulation:
         """The state's numbers for these wire labels."""
         key = tuple(labels)
         if (numbers := self._numbers.get(key)) is None:
-            numbers = self._numbers[key] = np.fromiter(map(self._number_of.get, key), int, len(key))
+            found = key if self._number_of is None else map(self._number_of.__getitem__, key)
+            numbers = self._numbers[key] = np.fromiter(found, int, len(key))
         return numbers
 
     def apply(self, op: Operator, rates: Array | None = None) -> None:

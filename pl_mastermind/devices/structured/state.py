@@ -83,6 +83,7 @@ class ProductState:
         amplitudes[0, :, 0] = 1
         self._stacks = {0: Stack(np.arange(size)[:, None], amplitudes, size)}
         self._next_stack = 1
+        self._aligned: tuple[Array, Batch] | None = None
         self._stack, self._row = np.zeros(size, dtype=int), np.arange(size)
         self._column = np.zeros(size, dtype=int)
         self._touched = np.zeros(size, dtype=bool)
@@ -112,13 +113,19 @@ class ProductState:
 
     def align(self, blocks: Array) -> Iterator[Batch]:
         """Merge factors until each block lies in one, and yield the blocks in like batches."""
+        # A search asks for the same blocks in every step, and merges nothing after the first.
+        if self._aligned is not None and np.array_equal(self._aligned[0], blocks):
+            yield self._aligned[1]
+            return
         self._touched[blocks] = True
         entangled = self._entangled(blocks)
         separate = np.flatnonzero(~entangled)
         if len(separate) > 1:
             kinds = self._signatures(blocks[separate])
             if (kinds == kinds[0]).all():
-                yield self._merge(blocks, separate)
+                batch = self._merge(blocks, separate)
+                self._aligned = None if entangled.any() else (blocks, batch)
+                yield batch
             else:
                 kind = np.unique(kinds, axis=0, return_inverse=True)[1].ravel()
                 order = np.argsort(kind, kind="stable")
@@ -216,6 +223,7 @@ class ProductState:
         self._stacks[self._next_stack] = Stack(wires, np.ascontiguousarray(amplitudes), len(wires))
         self._stack[wires] = self._next_stack
         self._next_stack += 1
+        self._aligned = None
         self._row[wires] = np.arange(len(wires))[:, None]
         self._column[wires] = np.arange(wires.shape[1])
         self.factor[wires] = wires[:, :1]
