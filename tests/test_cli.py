@@ -133,8 +133,16 @@ def test_draw_writes_files_and_keeps_existing_ones(tmp_path):
     assert "--overwrite" in run("draw 21 -k 4 -o c.txt").stderr
 
 
+def test_compare_as_json():
+    table = as_json("compare 1 -k 2")
+    assert list(table) == ["positions", "colors", "strategies"]
+    assert {row["strategy"]: row["queries"] for row in table["strategies"]}["binary"] == 1
+
+
 def test_sweep_reports_what_it_added():
-    assert as_json("sweep =s.csv -n 1 -k 2")["added"] == 1
+    report = as_json("sweep =s.csv -n 1 -k 2")
+    assert list(report) == ["path", "added", "rows"]
+    assert (report["path"], report["added"], report["rows"][0]["colors"]) == ("=s.csv", 1, 2)
     assert as_json("sweep =s.csv -n 1 -k '2 - 4' --plot s.svg")["added"] == 2
 
 

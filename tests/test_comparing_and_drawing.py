@@ -1,3 +1,4 @@
+import dataclasses
 import math
 
 import numpy as np
@@ -123,6 +124,13 @@ def test_the_path_lies_on_the_landscape(cost):
     assert drawn["Long's φ = 1.7172"][0, 0] == fit.analytic_phase
     sizes = lines(mm.plot_convergence(fit))["|gradient|"][:, 1]
     assert sizes[0] == abs(fit.history[0].gradient[0])
+
+
+@pytest.mark.usefixtures("pyplot")
+def test_a_plot_says_that_a_run_was_emulated():
+    fit = mm.learn_phase(mm.BlackPegOracle("1", 2), steps=2)
+    fit = dataclasses.replace(fit, device="iqm-garnet", emulated=True)
+    assert mm.plot_convergence(fit).get_title().endswith("iqm-garnet, emulated")
 
 
 @pytest.mark.usefixtures("pyplot")
