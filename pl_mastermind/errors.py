@@ -1,6 +1,7 @@
 """The exceptions that this package raises besides plain `ValueError` and `TypeError`."""
 
 import importlib
+from importlib import metadata
 from types import ModuleType
 
 
@@ -21,7 +22,9 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        needs = [line.split(";") for line in metadata.requires("pl-mastermind") or ()]
+        packages = [f'"{need[0].strip()}"' for need in needs if extra in "".join(need[1:])]
         raise MissingExtraError(
-            f"{purpose} needs the '{extra}' extra ({error}). In a checkout of pl-mastermind, "
-            f'run: pip install ".[{extra}]"'
+            f"{purpose} needs the '{extra}' extra ({error}). Run: pip install {' '.join(packages)} "
+            f'(or in a checkout: pip install ".[{extra}]")'
         ) from error

@@ -2,14 +2,17 @@
 
 import difflib
 import math
+import tempfile
 from collections.abc import Iterable
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
 from pl_mastermind.errors import TooLargeError
 
 MAX_POSITIONS = 1_000_000
 MAX_COLORS = 2**20
+MAX_GUESS_WIRES = 8_000_000
 MAX_MODULUS = 2**22
 MAX_ITERATIONS = 10_000
 MAX_SHOTS = 10_000_000
@@ -41,6 +44,11 @@ def real_number(name: str, value: Any, least: float = -math.inf, most: float = m
     return float(value)
 
 
+def angle(name: str, value: Any) -> float:
+    """Check an angle in radians. One far from 0 would have lost its digits to rounding."""
+    return real_number(name, value, -1000, 1000)
+
+
 def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
     """Return the choice that `value` spells, in any letter case and with _ for -."""
     allowed = list(choices)
@@ -50,6 +58,19 @@ def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
         hint = f" Did you mean {near[0]!r}?" if near else ""
         raise ValueError(f"unknown {name} {value!r}.{hint} Choose from: {', '.join(allowed)}")
     return str(word)
+
+
+def check_output_path(path: Path) -> None:
+    """Refuse, before the work is done, a file that could not be written after it."""
+    if path.is_dir():
+        raise ValueError(f"cannot write {path}: it is a folder")
+    if not path.parent.is_dir():
+        raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
+    try:
+        with path.open("ab") if path.exists() else tempfile.TemporaryFile(dir=path.parent):
+            pass
+    except OSError as error:
+        raise ValueError(f"cannot write {path}: {error.strerror}") from None
 
 
 def color_count(colors: Any) -> int:

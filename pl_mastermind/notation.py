@@ -14,7 +14,7 @@ Code = tuple[int, ...]
 CodeLike = str | Iterable[Any]
 
 _BY_NAME = {key: color for color, name in enumerate(PALETTE) for key in (name, name[0])}
-_WRAPPERS = {"[": "]", "(": ")", '"': '"', "'": "'", "“": "”"}
+_WRAPPERS = {"[": "]", "(": ")", '"': '"', "'": "'", "“": "”", "‘": "’", "{": "}"}
 _NUMBER = re.compile(r"[+-]?(\d{1,30}([.]\d*)?|[.]\d+)([eE][+-]?\d{1,3})?")
 
 
@@ -65,12 +65,13 @@ def _split(text: str, colors: int | None, one_based: bool, name: str) -> list[st
     text = unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("−", "-").strip()
     listed = False
     while len(text) > 1 and _WRAPPERS.get(text[0]) == text[-1] and text[0] not in text[1:-1]:
-        listed = listed or text[0] in "[("
+        listed = listed or text[0] in "[({"
         text = text[1:-1].strip()
     if not text:
         return []
-    if re.fullmatch(r"\w+(-\w+)+", text):
-        return text.split("-")
+    # One dot or slash is a fraction, and a dash that clings to a number is a minus sign.
+    if re.fullmatch(r"\w+(-\w+)+|\w+( - \w+)+|\w+(\.\w+){2,}|\w+(/\w+){2,}", text):
+        return re.findall(r"\w+", text)
     if re.search(r"[,;\s]", text):
         pegs = re.split(r"\s*[,;]\s*|\s+", re.sub(r"\s*[,;]$", "", text))
         if "" in pegs:
@@ -129,6 +130,8 @@ def _out_of_range(pegs: list[Any], values: Code, colors: int, first: int, name: 
         return f"{where}, but with --one-based (in Python, one_based=True) {allowed}"
     if not first and min(values) >= 1 and max(values) == colors:
         return f"{where}, but {allowed}. To count from 1, use --one-based (one_based=True)"
+    if colors <= 10 and isinstance(peg, str) and peg.isdecimal() and len(peg) > 1:
+        return f"{where}, but {allowed}. Separate all pegs or none, or raise --colors (colors=)"
     return f"{where}, but {allowed}. For a larger game, raise --colors (colors=)"
 
 

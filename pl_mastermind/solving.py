@@ -15,6 +15,7 @@ from pl_mastermind.devices.outcomes import Circuit, Outcomes
 from pl_mastermind.devices.readout import Runner
 from pl_mastermind.devices.selection import device_name
 from pl_mastermind.errors import TooLargeError
+from pl_mastermind.game import register_size
 from pl_mastermind.notation import Code
 from pl_mastermind.strategies import choose_strategy
 from pl_mastermind.strategies.base import Answer, Guess, Play, Strategy
@@ -112,6 +113,9 @@ def solve(
     runner = open_runner(device, shots, seed, depolarizing, spending)
     if isinstance(runner, BraketRunner):
         return _solve_on_target(problem, chosen, runner)
+    runner.expect(
+        problem.positions, min(chosen.wires_per_position(problem), register_size(problem.colors))
+    )
     return _solution(problem, chosen, runner, play_out(chosen.play(problem), runner.run))
 
 

@@ -79,6 +79,24 @@ def test_the_board_has_colour_only_where_it_is_wanted():
     assert "[2 B]" in plain
 
 
+def test_a_board_without_room_for_initials_still_shows_every_peg():
+    assert "Found        3 0 5 2  solved" in run("solve 3052", COLUMNS="40").stdout
+
+
+def test_a_closed_pipe_and_a_single_dash():
+    command = [sys.executable, "-m", "pl_mastermind", "devices"]
+    read, write = os.pipe()
+    os.close(read)
+    closed = subprocess.run(command, stdout=write, stderr=subprocess.PIPE, check=False)
+    os.close(write)
+    assert (closed.returncode, closed.stderr) == (141, b"")
+    slip = subprocess.run([*command, "-json"], capture_output=True, text=True, check=False)
+    assert (slip.returncode, slip.stderr) == (
+        2,
+        "error: no such option: -json. Did you mean --json?\n",
+    )
+
+
 def test_a_narrow_terminal_cuts_no_figure():
     shown = run("compare 21 -k 3", COLUMNS="40", FORCE_COLOR="1", NO_COLOR="1").stdout
     assert "…" not in shown
@@ -106,6 +124,10 @@ def test_a_narrow_terminal_cuts_no_figure():
         ("solve --random -n 1000000000", "at most 1,000,000"),
         ("solve '[bold]x[/bold],:smile:'", "[bold]x[/bold]"),
         ("learn 21 --plot missing/fit.png", "no folder missing"),
+        ("draw 21 -o missing/c.txt", "no folder missing"),
+        ("solve 21 -k 4 --device default.qutrit", "cannot run these circuits"),
+        ("sweep s.png --plot s.png", "own file"),
+        ("sweep s.xlsx", "is CSV"),
         ("draw 21 --format image", "needs a file"),
         ("draw 21 -o circuit.doc", "must end in"),
         ("sweep s.csv --colors 9-3", "backwards"),
@@ -150,7 +172,7 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     result = run("draw 21 -o c.png")
     assert result.exit_code == 2
-    assert 'pip install ".[plot]"' in result.stderr
+    assert 'pip install "matplotlib>=' in result.stderr
 
 
 def test_ctrl_c_is_no_traceback(monkeypatch):

@@ -77,6 +77,7 @@ def test_other_strategies_refuse_pair_oracles():
     [
         (lambda: qp.CNOT([0, "stray"]), ValueError, "list them in work_wires"),
         (lambda: qp.measure(0), ValueError, "cannot measure"),
+        (lambda: qp.RY([0.1, 0.2], 0), ValueError, "cannot be broadcast"),
         ([qp.X(0)], TypeError, "must be a function"),
     ],
 )

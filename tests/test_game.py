@@ -25,6 +25,7 @@ def test_score_refuses_codes_of_different_length():
         *("[3, 0, 5, 2]", "(3,0,5,2)", "[3 0 5 2]", "3-0-5-2", "3\t0\r\n5\xa02", "\ufeff3052"),
         *("３０５２", "3.0, 0.0, 5.0, 2.0", "[3. 0. 5. 2.]", "YRPB", "yrpb", "y,R,p,B"),
         *("Yellow RED purple blue", "['yellow', 'red', 'purple', 'blue']", "yellow,0,p,2"),
+        *("{3,0,5,2}", "3.0.5.2", "3/0/5/2", "3 - 0 - 5 - 2", "‘3052’"),
         [3, 0, 5, 2],
         (3, 0, 5, 2),
         ["3", "red", "P", 2],
@@ -57,6 +58,7 @@ def test_a_single_peg_among_many_colors(typed, code):
     [
         ("3652", 6, "--one-based"),
         ("3952", 6, "raise --colors"),
+        ("30 52", 6, "Separate all pegs or none"),
         ("1011", 12, "ambiguous"),
         ("", 6, "empty"),
         ("[]", 6, "empty"),

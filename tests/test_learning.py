@@ -68,6 +68,35 @@ def test_any_start_ends_at_the_folded_maximum(start):
     assert ("start was zero" in " ".join(fit.notes)) == (start % math.pi == 0)
 
 
+@pytest.mark.parametrize(
+    ("colors", "options"),
+    [(2, {"iterations": 12}), (6, {"iterations": 20}), (33, {"start": math.pi - 0.2})],
+)
+def test_a_step_onto_a_minimum_is_not_the_end(colors, options):
+    fit = mm.learn_phase(game(2, colors), FAST, **options)
+    assert fit.converged
+    assert fit.probability > 1 - 1e-9
+
+
+@pytest.mark.parametrize(
+    ("positions", "options"),
+    [
+        (30, {"model": "parity", "cost": "probability", "steps": 3}),
+        (4, {"start": 0, "steps": 1}),
+    ],
+)
+def test_flat_ground_with_shots_is_not_convergence(positions, options):
+    assert not mm.learn_phase(game(positions, 6), FAST, shots=100, seed=0, **options).converged
+
+
+def test_the_default_budget_does_not_depend_on_spelling():
+    assert len(mm.learn_phase(game(2, 3), FAST, 500, 1, optimizer="AUTO").history) == 5
+
+
+def test_one_shot_has_a_large_standard_error():
+    assert mm.learn_phase(game(4, 6), FAST, shots=1, seed=1).standard_error > 0.05
+
+
 def test_over_rotation():
     fit = mm.learn_phase(game(4, 6), FAST, over_rotation=0.1)
     assert fit.analytic_probability == pytest.approx(0.9518, abs=5e-5)
@@ -198,7 +227,8 @@ def test_more_iterations_have_exact_phases_too(model):
         ({"cost": "pegs"}, ValueError, "unknown cost"),
         ({"model": "all"}, ValueError, "unknown model"),
         ({"start": [1, 2]}, ValueError, "start has 2 phases"),
-        ({"start": math.nan}, ValueError, "start must be finite"),
+        ({"start": math.nan}, ValueError, "start must be from -1000 to 1000"),
+        ({"start": 1e300}, ValueError, "start must be from"),
         ({"steps": 0}, ValueError, "steps must be at least 1"),
         ({"iterations": 0}, ValueError, "no phase to learn"),
         ({"over_rotation": 10}, ValueError, "over_rotation must be from"),

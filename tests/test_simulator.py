@@ -58,6 +58,32 @@ def test_a_last_call_counts_binomially_with_gradients():
     assert slope == pytest.approx(100 * 0.70990601, abs=1e-5)
 
 
+def test_any_diagonal_observable_of_a_last_call():
+    oracle = mm.BlackPegOracle([1] * 100, 6)
+    wires = oracle.counter_wires
+
+    @qp.qnode(device())
+    def moments():
+        mm.UniformColors(6, oracle.guess_wires)
+        qp.apply(oracle)
+        pegs = qp.dot(2 ** np.arange(7)[::-1], [qp.Projector([1], wire) for wire in wires])
+        return qp.var(pegs), qp.expval(qp.Hermitian(np.diag(np.arange(128.0)), wires))
+
+    assert moments() == pytest.approx((100 * 5 / 36, 100 / 6))
+
+
+@pytest.mark.parametrize("shots", [None, 10])
+def test_tuples_as_wire_labels(shots):
+    a, b = [("a", 8)], [("b", 9)]
+
+    @qp.qnode(device(), shots=shots)
+    def circuit():
+        qp.X(a)
+        return qp.expval(2 * qp.Z(a) + qp.Z(b)), qp.var(qp.Z(a) @ qp.Z(b))
+
+    assert circuit() == pytest.approx((-1, 0))
+
+
 def test_samples_of_a_last_call_agree_with_their_guesses():
     secret = seeded_secret(300, 4)
     oracle = mm.BlackPegOracle(secret, 4)
@@ -193,8 +219,13 @@ def test_too_much_entanglement_is_refused_by_name(after, measure, message):
 
 
 def test_too_many_amplitudes_are_refused():
-    with pytest.raises(mm.TooLargeError, match="at most 2\\^27 amplitudes"):
-        mm.solve(mm.BlackPegOracle([0] * 2000, 100_000))
+    oracle = mm.BlackPegOracle([0] * 2000, 100_000)
+    tape = qp.tape.QuantumScript([mm.ParitySearch(oracle)], [qp.probs(0)])
+    for run in (mm.solve, mm.learn_phase, lambda _: qp.execute([tape], device())):
+        with pytest.raises(mm.TooLargeError, match="at most 2\\^27 amplitudes"):
+            run(oracle)
+    with pytest.raises(mm.TooLargeError, match="guess wires can be at most 8,000,000"):
+        mm.BlackPegOracle([0] * 500_000, 2**20)
 
 
 @pytest.mark.parametrize("op", [qp.BitFlip(0.1, 0), qp.QubitUnitary(2 * np.eye(2), 0)])

@@ -175,6 +175,66 @@ def test_kickback_depends_on_the_white_counter(white):
     assert_agree(gates, oracle.wires, usual_measurements(oracle))
 
 
+def on_both(gates, measure, wires):
+    def circuit(x):
+        gates(x)
+        return measure()
+
+    return [
+        qp.QNode(circuit, qp.device(name, wires=wires))
+        for name in ("default.qubit", "mastermind.qubit")
+    ]
+
+
+@pytest.mark.parametrize(
+    "measure",
+    [
+        lambda: qp.vn_entropy([0]),
+        lambda: qp.vn_entropy([5, 2]),
+        lambda: qp.mutual_info([0], [4]),
+        lambda: qp.purity([3, 0]),
+        lambda: qp.density_matrix([5, 1]),
+    ],
+)
+@pytest.mark.parametrize("call", [False, True])
+def test_measurements_of_reduced_states(measure, call):
+    oracle = mm.BlackPegOracle([2, 1], 3)
+
+    def gates(x):
+        mm.AdaptiveSearch(x, oracle)
+        if call:
+            qp.apply(oracle)
+
+    dense, structured = on_both(gates, measure, 6)
+    assert structured(1.0) == pytest.approx(dense(1.0), abs=1e-10)
+
+
+WRAPPED = {
+    "exp": lambda x: qp.exp(qp.X(0), 1j * x),
+    "evolve": lambda x: qp.evolve(qp.X(0), x),
+    "prod": lambda x: qp.prod(qp.RX(x, 0), qp.H(1)),
+    "power": lambda x: qp.pow(qp.RX(x, 0), 3),
+    "inverse": lambda x: qp.adjoint(qp.ctrl(qp.RX(x, 0), 1, control_values=0)),
+    "basis change": lambda x: qp.change_op_basis(qp.H(0), qp.RZ(x, 0)),
+    "sequence": lambda x: [qp.H(1), qp.ControlledSequence(qp.RX(x, 0), [1])],
+    "templates": lambda x: mm.ColorDiffusion(x, 3, [0, 1]) @ mm.UniformColors(4, [0, 1]),
+}
+
+
+@pytest.mark.parametrize("name", WRAPPED)
+def test_wrapped_operators_train_and_broadcast(name):
+    torch = pytest.importorskip("torch")
+    results = []
+    for circuit in on_both(WRAPPED[name], lambda: qp.expval(qp.Z(0) + qp.X(0) @ qp.X(1)), 2):
+        angle = torch.tensor(0.7, dtype=torch.float64, requires_grad=True)
+        circuit(angle).backward()
+        # PennyLane's Exp cannot say whether it has a decomposition once it is broadcast.
+        batch = () if name == "exp" else circuit(np.array([0.2, 0.9]))
+        results.append([float(angle.grad), *batch])
+    assert abs(results[0][0]) > 0.01
+    assert results[1] == pytest.approx(results[0], abs=1e-10)
+
+
 def test_a_nearly_fourier_counter_is_not_taken_for_one():
     oracle = mm.BlackPegOracle([1, 0], 2)
 

@@ -93,6 +93,23 @@ def test_a_finished_file_is_left_alone_and_settings_are_not_mixed(serial, path):
     assert mm.read_sweep(path) == rows
 
 
+@pytest.mark.parametrize(
+    "change",
+    [lambda p: p.unlink(), lambda p: p.write_bytes(p.read_bytes().replace(b"\n", b"\r\n"))],
+)
+def test_a_file_that_changes_during_the_run_is_left_alone(path, change):
+    with pytest.raises(mm.RunError, match="during this one"):
+        mm.sweep(path, positions=1, colors=[2, 3], progress=lambda done, _: done and change(path))
+    assert not path.exists() or len(mm.read_sweep(path)) == 1
+
+
+def test_a_users_last_line_is_not_taken_for_a_torn_row(serial, path):
+    path.write_text(serial[0].read_text() + "my note")
+    with pytest.raises(ValueError, match="line 6"):
+        mm.sweep(path, **GRID, seeds=1)
+    assert path.read_text().endswith("my note")
+
+
 def test_another_file_is_not_touched(path):
     path.write_text("name,age\nAda,36\n")
     with pytest.raises(ValueError, match="not a sweep file"):
@@ -117,7 +134,7 @@ def european(cell):
     [
         lambda text: resaved(text).encode("utf-8-sig"),
         lambda text: resaved(text, "\t").encode("utf-16"),
-        lambda text: resaved(text, ";", change=european).encode(),
+        lambda text: resaved(text.replace("True", "WAHR"), ";", change=european).encode(),
         lambda text: resaved(text, extra=["Größe"]).encode("cp1252"),
         lambda text: f"My runs\n\n{text}\n,,,\n".replace("True", "TRUE").encode(),
         lambda text: text.rstrip().encode(),
@@ -132,7 +149,12 @@ def test_a_file_as_a_spreadsheet_saves_it_can_be_extended(serial, path, save):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("True", "maybe", "line 2: .* is 'maybe'"), (",1\n", ",2\n", "format 2.*Upgrade")],
+    [
+        ("True", "maybe", "line 2: .* is 'maybe'"),
+        (",50,", ",1.000,", "shots is '1.000'"),
+        (",0.1,", ",nan,", "is 'nan'"),
+        (",1\n", ",2\n", "format 2.*Upgrade"),
+    ],
 )
 def test_a_damaged_row_is_named(serial, path, old, new, message):
     path.write_text(serial[0].read_text().replace(old, new))
@@ -158,6 +180,7 @@ def test_a_point_that_fails_does_not_stop_the_others(path):
     [
         ({"colors": []}, "colors is empty"),
         ({"colors": [1]}, "colors must be at least 2"),
+        ({"strategy": "binary"}, "does not fit"),
         ({"device": "nowhere"}, "unknown device"),
         ({"positions": range(1, 2000), "seeds": range(2000)}, "the grid has"),
     ],

@@ -143,3 +143,22 @@ def test_count_queries_sees_through_pennylanes_wrappers():
     assert [mm.count_queries([op]) for op in wrapped] == [1, 1, 3, 1]
     grover = qp.AmplitudeAmplification(qp.H(0), mm.PhaseOracle(np.pi, oracle), iters=3)
     assert mm.count_queries([grover]) == 6
+    other = mm.BlackPegOracle([1], 3)
+    holders = [
+        qp.Select([oracle, other], ["c"]),
+        qp.ControlledSequence(oracle, ["c", "d"]),
+        qp.PrepSelPrep(qp.dot([0.5, 0.5], [oracle, other]), ["c"]),
+    ]
+    assert [mm.count_queries([op]) for op in holders] == [2, 3, 2]
+
+
+def test_hashes_tell_close_parameters_and_large_matrices_apart():
+    batches = [mm.AdaptiveSearch(np.array([1 + step, 2]), black()) for step in (0, 1e-10)]
+    assert batches[0].hash != batches[1].hash
+
+    def marking(word):
+        matrix = np.diag(np.where(np.arange(64) == word, -1, 1))
+        registers = {"guess_wires": range(4), "counter_wires": [4, 5]}
+        return mm.CustomOracle(lambda: qp.QubitUnitary(matrix, range(6)), 4, **registers)
+
+    assert marking(20).hash == marking(20).hash != marking(30).hash

@@ -142,6 +142,7 @@ BLACK, BOTH = mm.BlackPegOracle("21", 3), mm.BlackWhitePegOracle("21", 3)
         (lambda: mm.FindColors(BLACK, [1], filler=0, filler_count=0), ValueError, "white pegs"),
         (lambda: mm.FindColors(BOTH, [0], filler=0, filler_count=0), ValueError, "different"),
         (lambda: mm.FindColors(BOTH, [], filler=0, filler_count=0), ValueError, "from 1 to 2"),
+        (lambda: mm.InnerProductSearch(mm.BlackPegOracle([5], 5000)), ValueError, "at most 4096"),
         (lambda: mm.InnerProductSearch(BLACK, query_wires=range(4)), ValueError, "overlap"),
     ],
 )

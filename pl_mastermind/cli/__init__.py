@@ -6,6 +6,8 @@ Commands import the library inside their bodies, so that `--help` does not wait 
 import functools
 import io
 import logging
+import re
+import shutil
 import sys
 from typing import Annotated
 
@@ -13,13 +15,15 @@ import typer
 
 from pl_mastermind import __version__
 from pl_mastermind.cli import compare, devices, draw, learn, resume, solve, sweep
-from pl_mastermind.cli.output import reporting_errors, say
+from pl_mastermind.cli.output import BAD_INPUT, INTERRUPTED, reporting_errors, say
 
 app = typer.Typer(
     name="pl-mastermind",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
+    # In a narrow terminal Rich's panels would cut the flags' names short.
+    rich_markup_mode="rich" if shutil.get_terminal_size().columns >= 80 else None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
@@ -66,4 +70,12 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A user's own text may hold letters that this terminal lacks.
             stream.reconfigure(errors="backslashreplace")
-    app()
+    for word in sys.argv[1:]:
+        # It would be read as a row of one-letter flags.
+        if re.fullmatch(r"-[a-z][a-z-]{2,}", word):
+            say(f"no such option: {word}. Did you mean -{word}?", "error", "bold red")
+            sys.exit(BAD_INPUT)
+    try:
+        app()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -24,6 +24,7 @@ _PAINTS = (
     "black on #d2b48c",
 )
 _MOST_GUESSES = 20
+_MOST_PEGS = 100
 _LABEL = 13
 
 
@@ -33,9 +34,12 @@ def print_board(
     """Print the guesses, if there were any, the secret, if it is known, and the code found."""
     out = console()
 
+    # All rows are drawn alike, and with initials only if the longest of them has room.
+    room = out.width - _LABEL - (18 if guesses else 8)
+    named = colors <= len(PALETTE) and 6 * len(found) <= room + 1
+
     def row(label: str, code: Code, remark: str = "") -> None:
-        room = out.width - _LABEL - (len(remark) + 2 if remark else 0)
-        line = Text.assemble((label.ljust(_LABEL), "bold"), _pegs(code, colors, one_based, room))
+        line = Text.assemble((label.ljust(_LABEL), "bold"), _pegs(code, one_based, named))
         out.print(line.append(f"  {remark}" if remark else ""), soft_wrap=True)
 
     skipped = max(0, len(guesses) - _MOST_GUESSES)
@@ -49,17 +53,17 @@ def print_board(
     row("Found", found, "" if secret is None else "solved" if found == secret else "WRONG")
 
 
-def _pegs(code: Code, colors: int, one_based: bool, room: int) -> Text:
-    named = colors <= len(PALETTE)
-    digits = len(str(colors - 1 + one_based))
-    cell = digits + (5 if named else 3)
-    shown = len(code) if len(code) * cell <= room + 1 else max(1, (room - 18) // cell)
+def _pegs(code: Code, one_based: bool, named: bool) -> Text:
+    shown = code if len(code) <= _MOST_PEGS else code[:10]
     pegs = [
-        Text(f"[{color + one_based:>{digits}} {PALETTE[color][0].upper()}]", _PAINTS[color])
-        if named
-        else Text(f"[{color + one_based:>{digits}}]", _PAINTS[color % len(_PAINTS)])
-        for color in code[:shown]
+        Text(
+            f"[{color + one_based} {PALETTE[color][0].upper()}]"
+            if named
+            else str(color + one_based),
+            _PAINTS[color % len(_PAINTS)],
+        )
+        for color in shown
     ]
-    if shown < len(code):
-        pegs.append(Text(f"... {len(code) - shown:,} more"))
+    if len(shown) < len(code):
+        pegs.append(Text(f"... {len(code) - len(shown):,} more in --json"))
     return Text(" ").join(pegs)

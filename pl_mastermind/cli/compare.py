@@ -2,15 +2,21 @@
 
 from typing import TYPE_CHECKING
 
-from rich import box
-from rich.table import Table
-
 from pl_mastermind.cli import options, output
 
 if TYPE_CHECKING:
     from pl_mastermind.studies.comparison import Comparison
 
-_HEADINGS = ("Queries", "Floor", "Probability", "Circuits", "Wires", "2q gates", "Depth")
+_HEADINGS = (
+    "Strategy",
+    "Queries",
+    "Floor",
+    "Probability",
+    "Circuits",
+    "Wires",
+    "2q gates",
+    "Depth",
+)
 
 
 def compare(
@@ -44,24 +50,7 @@ def compare(
 
 def _print_table(rows: list["Comparison"]) -> None:
     out = output.console()
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    table.add_column("Strategy")
-    for heading in _HEADINGS:
-        table.add_column(heading, justify="right")
-    for row in rows:
-        table.add_row(row.strategy, *_cells(row))
-
-    # A figure that is cut short or folded could be misread, so a narrow terminal gets a list.
-    needed = out.measure(table, options=out.options.update_width(1000)).maximum
-    if needed <= out.width or not out.is_terminal:
-        out.width = max(out.width, needed)
-        out.print(table)
-    else:
-        for row in rows:
-            output.print_facts(
-                [("Strategy", row.strategy), *zip(_HEADINGS, _cells(row), strict=True)]
-            )
-            out.print()
+    output.print_table([_HEADINGS, *([row.strategy, *_cells(row)] for row in rows)], numbers=True)
     out.print("Floor: the fewest worst-case queries of any exact strategy of that kind.")
     for row in rows:
         if row.note:

@@ -108,7 +108,4 @@ def _print_table(targets: list[Target]) -> None:
         error = f"{_median(target.couplers.values()):.2%}"
         price = _prices(target).replace(" USD", "")
         rows.append((target.name, str(len(target.qubits)), error, target.date, price))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for index, row in enumerate(rows):
-        line = "  ".join(map(str.ljust, row, widths)).rstrip()
-        output.console().print(line, style=None if index else "bold", soft_wrap=True)
+    output.print_table(rows)

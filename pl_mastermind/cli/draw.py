@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from pl_mastermind.cli import options, output
-from pl_mastermind.limits import one_of
+from pl_mastermind.limits import check_output_path, one_of
 
 _FORMATS = {"": "text", ".txt": "text", ".qasm": "qasm"}
-_ASCII = str.maketrans("─│╭╰├┤╮╯●○†ϕ", "-|,`||,'*o+p")
+_ASCII = str.maketrans("─│╭╰├┤╮╯●○†ϕ·", "-|,`||,'*o+p.")
 
 
 def draw(
@@ -38,6 +38,9 @@ def draw(
 ) -> None:
     """Show a strategy's circuit as text, as an image or as OpenQASM 3."""
     code = options.read_secret(secret, colors, one_based, random, positions, seed)
+    path = None if path == Path("-") else path
+    if path is not None:
+        check_output_path(path)
     if form is None:
         form = _FORMATS.get(path.suffix.lower() if path else "", "image")
     form = one_of("format", form, ("text", "image", "qasm"))

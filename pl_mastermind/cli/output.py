@@ -4,8 +4,10 @@ import dataclasses
 import functools
 import json
 import math
+import os
+import sys
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn
 
 import typer
@@ -15,12 +17,18 @@ from rich.text import Text
 
 from pl_mastermind.errors import MissingExtraError, RunError
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
+
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Rich would exit with 1, which here means that the run failed."""
+        raise BrokenPipeError
 
 
 def console(stderr: bool = False) -> Console:
     """A console that prints text as it is: nothing in it is read as markup or emoji."""
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    return _Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
 def say(message: str, label: str = "", style: str = "yellow") -> None:
@@ -44,19 +52,35 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: say(str(message), "warning")
                 command(*args, **kwargs)
+            sys.stdout.flush()
         except (ValueError, TypeError, MissingExtraError) as error:
             fail(str(error), BAD_INPUT)
         except BrokenPipeError:
-            raise
+            _drop_unwritten_output()
+            raise typer.Exit(PIPE_CLOSED) from None
         except (RunError, OSError) as error:
+            _drop_unwritten_output()
             fail(str(error), FAILED)
         except MemoryError:
             fail("the machine ran out of memory. Try a smaller game", FAILED)
         except KeyboardInterrupt as interrupt:
             say(str(interrupt) or "Stopped.", "interrupted")
             raise typer.Exit(INTERRUPTED) from None
+        except Exception as error:
+            # By name, because this module must not import PennyLane.
+            if type(error).__name__ != "DeviceError":
+                raise
+            fail(f"this device cannot run these circuits: {error}", BAD_INPUT)
 
     return wrapped
+
+
+def _drop_unwritten_output() -> None:
+    """Keep Python from trying again, and complaining, as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def print_json(value: Any) -> None:
@@ -82,6 +106,23 @@ def print_facts(facts: Iterable[tuple[str, object]]) -> None:
     column = 2 + max(len(name) for name, _ in shown)
     for name, value in shown:
         console().print(Text.assemble((name.ljust(column), "bold"), value), soft_wrap=True)
+
+
+def print_table(rows: Sequence[Sequence[str]], numbers: bool = False) -> None:
+    """Print rows under their headings. With `numbers`, all but the first column align right."""
+    out, align = console(), str.rjust if numbers else str.ljust
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = [
+        "  ".join([row[0].ljust(first), *map(align, row[1:], widths)]).rstrip() for row in rows
+    ]
+    if out.is_terminal and max(map(len, lines)) > out.width:
+        # A figure in a folded row could be misread, so a narrow terminal gets a list.
+        for row in rows[1:]:
+            print_facts(zip(rows[0], row, strict=True))
+            out.print()
+        return
+    for index, line in enumerate(lines):
+        out.print(line, style=None if index else "bold", soft_wrap=True)
 
 
 def progress_bar() -> Progress:

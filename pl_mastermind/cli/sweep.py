@@ -22,14 +22,27 @@ _GRID, _WHERE = "The grid (lists such as 2,4,8 or ranges such as 2-16)", "Where 
 
 def sweep(
     path: Annotated[Path, typer.Argument(help="The CSV file to write, or to go on with.")],
-    positions: Annotated[str, typer.Option("--positions", "-n", rich_help_panel=_GRID)] = "4",
+    positions: Annotated[
+        str, typer.Option("--positions", "-n", help="Numbers of pegs.", rich_help_panel=_GRID)
+    ] = "4",
     colors: Annotated[
-        str, typer.Option("--colors", "--colours", "-k", rich_help_panel=_GRID)
+        str,
+        typer.Option(
+            "--colors", "--colours", "-k", help="Numbers of colours.", rich_help_panel=_GRID
+        ),
     ] = "6",
-    depolarizing: Annotated[str, typer.Option(rich_help_panel=_GRID)] = "0",
-    over_rotation: Annotated[str, typer.Option(rich_help_panel=_GRID)] = "0",
-    offset: Annotated[str, typer.Option(rich_help_panel=_GRID)] = "0",
-    seeds: Annotated[str, typer.Option(rich_help_panel=_GRID)] = "0",
+    depolarizing: Annotated[
+        str, typer.Option(help="Error probabilities, per gate and wire.", rich_help_panel=_GRID)
+    ] = "0",
+    over_rotation: Annotated[
+        str, typer.Option(help="0.1 makes each phase 10% too large.", rich_help_panel=_GRID)
+    ] = "0",
+    offset: Annotated[
+        str, typer.Option(help="Radians added to each phase.", rich_help_panel=_GRID)
+    ] = "0",
+    seeds: Annotated[
+        str, typer.Option(help="The seeds themselves: 0-4 is five of them.", rich_help_panel=_GRID)
+    ] = "0",
     strategy: options.Strategy = "auto",
     device: options.Device = "auto",
     shots: options.Shots = None,
@@ -66,6 +79,8 @@ def sweep(
 
     if plot is not None:
         pictures.check_picture_path(plot)
+        if plot.resolve() == path.resolve():
+            raise ValueError("--plot names the sweep's own file: give the picture another name")
     counts: list[int] = []
     with _executor(workers, scheduler) as executor, output.progress_bar() as bar:
         task = bar.add_task("Rows", total=None)
@@ -92,7 +107,7 @@ def sweep(
             )
         except KeyboardInterrupt:
             raise KeyboardInterrupt(
-                f"The finished rows are in {path}. Run again to go on."
+                f"The finished rows are in {path}. To go on, run again without --overwrite."
             ) from None
     added = counts[-1] - counts[0]
     if json:

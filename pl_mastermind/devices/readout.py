@@ -17,6 +17,7 @@ from pl_mastermind.devices.outcomes import Circuit, IndependentBlocks, JointTabl
 from pl_mastermind.devices.selection import check_device, device_name, is_braket_plugin, open_device
 from pl_mastermind.devices.structured.device import MastermindQubit
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
+from pl_mastermind.devices.structured.state import require_room
 from pl_mastermind.limits import real_number, seed_value, shot_count
 from pl_mastermind.templates.base import Labels
 from pl_mastermind.templates.queries import count_queries
@@ -52,6 +53,13 @@ class Runner:
             seed = self.seed if self.shots else None
             self._device = open_device(self._wanted, wires, seed, self.depolarizing > 0)
         return self._device
+
+    def expect(self, positions: int, width: int) -> None:
+        """Refuse a game that mastermind.qubit cannot hold, before its circuits are built."""
+        if self._wanted in ("auto", "mastermind.qubit") or isinstance(
+            self._wanted, MastermindQubit
+        ):
+            require_room(positions, width)
 
     def tally(self, operations: Sequence[Any]) -> Labels:
         """Count one circuit that is about to run, and return its wires."""

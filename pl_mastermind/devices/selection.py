@@ -25,6 +25,7 @@ _FOOTPRINTS = {
     "lightning.kokkos": (48, 1),
     "default.qubit": (64, 1),
     "default.mixed": (96, 2),
+    "reference.qubit": (96, 2),
     "braket_sv": (96, 1),
     "braket_dm": (96, 2),
 }

@@ -4,6 +4,7 @@ from itertools import count, filterfalse, islice
 
 from pl_mastermind.devices.outcomes import Circuit
 from pl_mastermind.errors import RunError
+from pl_mastermind.game import register_size
 from pl_mastermind.phases import long_parameters
 from pl_mastermind.strategies.base import Answer, Play, Strategy
 from pl_mastermind.strategies.guessing import ask
@@ -80,5 +81,6 @@ BLACK_WHITE = Strategy(
     _most_queries,
     _play,
     lambda oracle: 2 + len(_color_lists(oracle)),
+    lambda oracle: min(oracle.block_width, max(2, register_size(oracle.positions))),
     needs_white=True,
 )

@@ -74,7 +74,7 @@ def draw(
         tape = qp.tape.QuantumScript(steps, [qp.probs(chosen.measured)])
     order = sorted(wires) if all(isinstance(wire, int) for wire in wires) else wires
     if form == "text":
-        length = max(60, whole_number("width", width, 1))
+        length = max(40, whole_number("width", width, 1))
         return qp.drawer.tape_text(tape, order, decimals=2, max_length=length, show_matrices=False)
     import_extra("matplotlib", "plot", "Drawing an image")
     return qp.drawer.tape_mpl(tape, order, decimals=2, style="black_white")[0]

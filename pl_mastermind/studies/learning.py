@@ -10,7 +10,7 @@ import pennylane as qp
 
 from pl_mastermind.devices.braket.runner import BraketRunner, Spending, open_runner
 from pl_mastermind.devices.selection import device_name
-from pl_mastermind.limits import real_number, whole_number
+from pl_mastermind.limits import angle, whole_number
 from pl_mastermind.phases import long_parameters
 from pl_mastermind.studies.fit import Fit, Step
 from pl_mastermind.studies.models import Model
@@ -20,11 +20,13 @@ from pl_mastermind.studies.optimizers import (
     choose_optimizer,
     is_flat,
     leave_stationary_point,
+    to_fitted_summit,
 )
 from pl_mastermind.templates.oracle import Oracle, take_oracle
 
 MAX_STEPS = 100_000
 _CLOSING_CIRCUITS = 3  # for the probabilities at the learned phases, at π and at the analytic ones
+_SMALL_STEP = 0.2
 _LEVEL = 1e-6
 """Without shots, a run has converged if its gradient is below this, and no neighbour is higher."""
 
@@ -85,10 +87,11 @@ def learn_phase(
     search = Model.checked(model, take_oracle(oracle), iterations, over_rotation, offset)
     spending = Spending(submit=submit, max_cost=max_cost, record=record, timeout=timeout)
     runner = open_runner(device, shots, seed, depolarizing, spending)
+    runner.expect(oracle.positions, oracle.block_width)
     objective = Objective(search, cost, runner)
     ascend = choose_optimizer(optimizer, stepsize, search.size, bool(runner.shots))
     if steps is None:
-        steps = 200 if not runner.shots else 5 if search.size == 1 and optimizer == "auto" else 30
+        steps = 200 if not runner.shots else 5 if ascend is to_fitted_summit else 30
     first = _start_vector(start, search.size)
 
     def watch(slope: Slope) -> None:
@@ -130,7 +133,7 @@ def _start_vector(start: Any, size: int) -> Vector:
     values = list(start) if np.ndim(start) else [start]
     if len(values) not in (1, size):
         raise ValueError(f"start has {len(values)} phases, but this model has {size}")
-    return np.resize([real_number("start", value) for value in values], size)
+    return np.resize([angle("start", value) for value in values], size)
 
 
 def _step(slope: Slope, value: float | None) -> Step:
@@ -147,16 +150,18 @@ def _judge(climb: Climb, found: Vector) -> tuple[bool, float | None]:
         nudge = 0.01 * np.cos(np.arange(len(found)))
         here, *beside = climb.objective.values([found, found + nudge, found - nudge])
         return here.value > _LEVEL and all(b.value <= here.value + 1e-12 for b in beside), None
+    last = climb.slopes[-1]
+    settled = is_flat(last) and np.abs(last.phases - found).max() < _SMALL_STEP
     if len(found) > 1:
-        return is_flat(climb.slopes[-1]), None
+        return bool(settled and len(climb.slopes) > 2), None
     curve = climb.curve()
     summit = curve.summit(found[0])
     error = curve.summit_error(summit)
     # An optimiser that stopped short of the summit is off by that distance too.
     short = abs(found[0] - summit)
-    return bool(error < 0.5 and (short <= 2 * error or is_flat(climb.slopes[-1]))), math.hypot(
-        error, short
-    )
+    # The circuits of one gradient leave a term of the series open.
+    converged = len(climb.slopes) > 1 and error < 0.5 and (short <= 2 * error or settled)
+    return bool(converged), math.hypot(error, short)
 
 
 def _report(climb: Climb, found: Vector, notes: list[str], over_rotation: float) -> Fit:
@@ -169,6 +174,9 @@ def _report(climb: Climb, found: Vector, notes: list[str], over_rotation: float)
     phases, analytic = search.folded(found.tolist()), search.analytic_phases()
     points = [phases, (math.pi,) * search.size, *([analytic] if analytic else [])]
     learned, grover, *exact = objective.probabilities([np.array(point) for point in points])
+
+    # Where no shot succeeds, the probability is flat without being at a maximum.
+    converged = converged and (objective.cost != "probability" or learned.value > 0)
 
     if analytic is None:
         least = long_parameters(search.oracle.colors).iterations
@@ -186,6 +194,10 @@ def _report(climb: Climb, found: Vector, notes: list[str], over_rotation: float)
             notes.append("The analytic phases give a higher probability than this maximum.")
         elif gain <= margin and (runner.depolarizing or search.gain != 1 or search.offset):
             notes.append("Learning gained nothing measurable over the analytic phases.")
+        elif (
+            gain <= margin and search.iterations > long_parameters(search.oracle.colors).iterations
+        ):
+            notes.append("With iterations to spare there are several exact phases besides Long's.")
 
     shared = search.kind == "shared"
     return Fit(

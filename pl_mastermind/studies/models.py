@@ -8,7 +8,7 @@ from typing import Any
 from pennylane.operation import Operator
 
 from pl_mastermind.game import register_size
-from pl_mastermind.limits import one_of, real_number
+from pl_mastermind.limits import angle, one_of, real_number
 from pl_mastermind.phases import iteration_count, long_parameters
 from pl_mastermind.templates.adaptive_search import AdaptiveSearch
 from pl_mastermind.templates.color_diffusion import ColorDiffusion
@@ -48,7 +48,7 @@ class Model:
         if oracle.colors == 1 or iteration_count(steps) == 0:
             raise ValueError("there is no phase to learn with one colour or with iterations=0")
         gain = 1 + checked_over_rotation(over_rotation)
-        return cls(kind, oracle, int(steps), gain, real_number("offset", offset))
+        return cls(kind, oracle, int(steps), gain, angle("offset", offset))
 
     @property
     def size(self) -> int:
@@ -86,7 +86,7 @@ class Model:
         applied = [(self.gain * phase + self.offset) % math.tau for phase in phases]
         if self.kind == "shared":
             applied = [min(applied[0], math.tau - applied[0])]
-        return tuple(float((angle - self.offset) / self.gain) for angle in applied)
+        return tuple(float((turn - self.offset) / self.gain) for turn in applied)
 
     def analytic_phases(self) -> tuple[float, ...] | None:
         """Phases that are exact on a perfect device, if any are known for these iterations."""

@@ -110,7 +110,12 @@ class Objective:
             [shares] = outcomes.marginals
             mean = float(shares @ scores)
             spread = float(shares @ (scores - mean) ** 2)
-            readings.append(Reading(point, mean, spread / max(1, shots - 1) if shots else 0.0))
+            # Shots that all agree do not prove a variance of zero, so one more is imagined, with
+            # the largest variance that independent positions allow.
+            largest = 0.25 if scores.dtype == bool else 0.25 / self.model.oracle.positions
+            readings.append(
+                Reading(point, mean, (spread + largest / shots) / shots if shots else 0)
+            )
         return readings
 
     def _shifted(self, phases: Vector) -> Slope:

@@ -26,6 +26,7 @@ OPTIMIZERS = ("auto", *_PENNYLANE)
 # Near π some maxima have a curvature of only 1e-3, so the slope must be far below 1e-6.
 FLAT = 1e-11
 _FIRST_STEP = 0.4
+_LOOK_BACK = 0.003
 
 
 class _Finished(Exception):
@@ -42,7 +43,7 @@ class Climb:
     def slope(self, phases: Any) -> Slope:
         """The gradient at `phases`. A point that was just measured is not paid for again."""
         phases = np.array(phases, dtype=float, ndmin=1)
-        for known in self.slopes[-2:]:
+        for known in self.slopes[-1 if self.objective.runner.shots else -4 :]:
             if np.array_equal(known.phases, phases):
                 return known
         if len(self.slopes) == self.steps:
@@ -72,7 +73,7 @@ def choose_optimizer(wanted: Any, stepsize: float | None, size: int, shots: bool
         if name == "auto" and not (shots and size > 1):
             if stepsize is not None:
                 raise ValueError("stepsize is for PennyLane's optimisers: name one, such as adam")
-            return _to_fitted_summit if shots else _bracket_and_solve if size == 1 else _bfgs
+            return to_fitted_summit if shots else _bracket_and_solve if size == 1 else _bfgs
         kind = _PENNYLANE["adam" if name == "auto" else name]
         rate = 0.1 if stepsize is None else real_number("stepsize", stepsize, 1e-12, 1e3)
         return _pennylane(kind(rate))
@@ -95,18 +96,24 @@ def _bracket_and_solve(climb: Climb, start: Vector) -> Vector:
 
     def gradient(phase: float) -> float:
         slope = climb.slope(phase)
-        if is_flat(slope):
-            raise _Finished
-        return float(slope.gradient[0])
+        if not is_flat(slope):
+            return float(slope.gradient[0])
+        # A stride or a bisection can land on the minimum at 0 or π, so look back before stopping.
+        crept = sum(abs(s.phases[0] - phase) < 3 * _LOOK_BACK for s in climb.slopes) > 2
+        back = phase - math.copysign(_LOOK_BACK, stride)
+        if not crept and (behind := float(climb.slope(back).gradient[0])) * stride < -FLAT:
+            return behind
+        summit.append(slope.phases)
+        raise _Finished
 
+    here, summit = float(start[0]), list[Vector]()
     with contextlib.suppress(_Finished):
-        here = float(start[0])
-        stride = math.copysign(_FIRST_STEP / max(1, climb.objective.model.gain), gradient(here))
+        uphill = climb.slope(here).gradient[0]
+        stride = math.copysign(_FIRST_STEP / max(1, climb.objective.model.gain), uphill)
         while gradient(here + stride) * stride > 0:
             here += stride
         brentq(gradient, here, here + stride, xtol=1e-14, maxiter=climb.steps, disp=False)
-    last = climb.slopes[-1]
-    return last.phases if is_flat(last) else _highest(climb)
+    return summit[0] if summit else _highest(climb)
 
 
 def _bfgs(climb: Climb, start: Vector) -> Vector:
@@ -119,7 +126,7 @@ def _bfgs(climb: Climb, start: Vector) -> Vector:
     return _highest(climb)
 
 
-def _to_fitted_summit(climb: Climb, start: Vector) -> Vector:
+def to_fitted_summit(climb: Climb, start: Vector) -> Vector:
     """With shots: step along the first gradient, then to the summit of the fit to all circuits."""
     phases = start
     with contextlib.suppress(_Finished):

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from pl_mastermind.errors import import_extra
+from pl_mastermind.limits import check_output_path
 
 _SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -19,5 +20,4 @@ def check_picture_path(path: Path) -> None:
     import_extra("matplotlib", "plot", "Saving a picture")
     if path.suffix.lower() not in _SUFFIXES:
         raise ValueError(f"a picture's name must end in one of {', '.join(_SUFFIXES)}, not {path}")
-    if not path.parent.is_dir():
-        raise ValueError(f"cannot save {path}: there is no folder {path.parent}")
+    check_output_path(path)

@@ -3,16 +3,22 @@
 import csv
 import io
 import json
+import math
 import os
 import re
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, get_args
 
-from pl_mastermind.errors import TooLargeError
+from pl_mastermind.errors import RunError, TooLargeError
 
 FORMAT = 1
 _MAX_BYTES = 500_000_000
+# Spreadsheets write these in their user's language.
+_TRUTH = {
+    **dict.fromkeys(("true", "1", "wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"), True),
+    **dict.fromkeys(("false", "0", "falsch", "faux", "falso", "onwaar"), False),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,11 +81,19 @@ class SweepFile:
         self._size, self._unfinished_line = 0, False
         if self.path.is_dir():
             raise ValueError(f"{self.path} is a folder, not a CSV file")
+        if self.path.suffix.lower() in (".xlsx", ".xls", ".ods"):
+            raise ValueError(f"a sweep file is CSV, so it cannot be named {self.path}")
+        self._on_disk = self._size_on_disk()
         if not afresh and self.path.exists():
             self._read()
 
     def append(self, row: SweepRow) -> None:
         """Add a row, and have it on the disk before returning."""
+        if self._size_on_disk() != self._on_disk:
+            raise RunError(
+                f"{self.path} was changed, moved or written by another sweep during this one, so "
+                "it was left as it is. Run the sweep again to go on"
+            )
         text = io.StringIO()
         text.write(self._newline * self._unfinished_line)
         writer = csv.writer(text, delimiter=self._delimiter, lineterminator=self._newline)
@@ -93,8 +107,11 @@ class SweepFile:
             self._size += file.write(text.getvalue().encode(self._encoding))
             file.flush()
             os.fsync(file.fileno())
-        self._header, self._unfinished_line = header, False
+        self._header, self._unfinished_line, self._on_disk = header, False, self._size
         self.rows.append(row)
+
+    def _size_on_disk(self) -> int:
+        return self.path.stat().st_size if self.path.exists() else 0
 
     def _cell(self, value: Any) -> str:
         if isinstance(value, str):
@@ -121,6 +138,7 @@ class SweepFile:
                     and self._unfinished_line
                     and not named.get("format")
                     and len(cells) <= len(self._header)
+                    and named.get(self._header[0], "").lstrip("0123456789") == ""
                 ):
                     self._size -= len(lines[-1].encode(self._encoding))
                     self._unfinished_line = False
@@ -189,10 +207,14 @@ class SweepFile:
             if kind is str and text:
                 return text.removeprefix("'")
             if kind is bool:
-                return {"true": True, "false": False, "1": True, "0": False}[text.lower()]
+                return _TRUTH[text.lower()]
             if re.fullmatch(r"-?\d+,\d+([eE][+-]?\d+)?", text) and kind is float:
                 self._point, text = ",", text.replace(",", ".")
-            return float(text) if kind is float else int(re.sub(r"\.0+$", "", text))
+            # "2.0" is 2, but "1.000" may be a thousand.
+            number = float(text) if kind is float else int(re.sub(r"\.00?$", "", text))
+            if not math.isfinite(number):
+                raise ValueError(text)
+            return number
         except (KeyError, ValueError):
             expected = {
                 int: "a whole number",

@@ -13,6 +13,8 @@ from pl_mastermind.errors import RunError, TooLargeError
 from pl_mastermind.game import random_secret
 from pl_mastermind.limits import (
     MAX_COLORS,
+    angle,
+    check_output_path,
     one_of,
     position_count,
     real_number,
@@ -59,7 +61,7 @@ def sweep(
     """Run `learn_phase` and `solve` at every point of a grid, adding a row to a CSV file for each.
 
     Points that the file already holds are not run again. A file made with other settings is
-    refused. A point that fails does not stop the others; a `RunError` at the end lists it.
+    refused. A point that fails does not stop the others; an error at the end names it.
 
     Args:
         path: The CSV file.
@@ -81,7 +83,7 @@ def sweep(
         _axis("colors", colors, lambda k: whole_number("colors", k, 2, MAX_COLORS)),
         _axis("depolarizing", depolarizing, lambda p: real_number("depolarizing", p, 0, 1)),
         _axis("over_rotation", over_rotation, checked_over_rotation),
-        _axis("offset", offset, partial(real_number, "offset")),
+        _axis("offset", offset, partial(angle, "offset")),
         _axis("seeds", seeds, lambda seed: whole_number("a seed", seed, 0, 2**48)),
     ]
     if (size := math.prod(map(len, axes))) > MAX_POINTS:
@@ -93,7 +95,7 @@ def sweep(
         "strategy": one_of("strategy", strategy, ["auto", *TABLE]),
         "device": device,
         "shots": shot_count(shots),
-        "start": real_number("start", start),
+        "start": angle("start", start),
         "steps": None if steps is None else step_budget(steps),
         "optimizer": one_of("optimizer", optimizer, OPTIMIZERS),
         "stepsize": None if stepsize is None else real_number("stepsize", stepsize),
@@ -102,27 +104,30 @@ def sweep(
     choose_optimizer(optimizer, stepsize, 1, bool(shots))
 
     file = SweepFile(path, afresh=overwrite)
-    if not file.path.parent.is_dir():
-        raise ValueError(f"cannot write {file.path}: there is no folder {file.path.parent}")
     _require_same_settings(file, settings)
     points = {_key(values): dict(zip(GRID, values, strict=True)) for values in product(*axes)}
     rows = {_key(getattr(row, name) for name in GRID): row for row in file.rows}
     missing = [point for key, point in points.items() if key not in rows]
 
+    if missing:
+        check_output_path(file.path)
     done, failures = len(points) - len(missing), []
     report = progress or (lambda *_: None)
     report(done, len(points))
     for point, outcome in _outcomes(partial(_attempt, settings), missing, executor):
-        if isinstance(outcome, str):
-            failures.append(f"{', '.join(f'{k}={v}' for k, v in point.items())}: {outcome}")
+        if isinstance(outcome, BaseException):
+            failures.append((point, outcome))
             continue
         file.append(outcome)
         rows[_key(point.values())] = outcome
         report(done := done + 1, len(points))
     if failures:
-        raise RunError(
+        point, error = failures[0]
+        only_bad_input = not done and all(isinstance(e, ValueError) for _, e in failures)
+        where = ", ".join(f"{name}={value}" for name, value in point.items())
+        raise (ValueError if only_bad_input else RunError)(
             f"{len(failures)} of {len(points)} points failed, and {done} are in {file.path}. "
-            f"The first was {failures[0]}"
+            f"The first was {where}: {str(error) or repr(error)}"
         )
     return [rows[key] for key in points]
 
@@ -150,14 +155,16 @@ def _require_same_settings(file: SweepFile, settings: dict[str, Any]) -> None:
 
 
 def _outcomes(
-    attempt: Callable[[Point], SweepRow | str], points: list[Point], executor: Executor | None
-) -> Iterator[tuple[Point, SweepRow | str]]:
+    attempt: Callable[[Point], SweepRow | BaseException],
+    points: list[Point],
+    executor: Executor | None,
+) -> Iterator[tuple[Point, SweepRow | BaseException]]:
     """Each point with its outcome, as soon as that is ready."""
     if executor is None:
         yield from ((point, attempt(point)) for point in points)
         return
     waiting = iter(points)
-    running: dict[Future[SweepRow | str], Point] = {}
+    running: dict[Future[SweepRow | BaseException], Point] = {}
     try:
         while True:
             for point in islice(waiting, _IN_FLIGHT - len(running)):
@@ -165,8 +172,7 @@ def _outcomes(
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                error = future.exception()
-                yield running.pop(future), future.result() if error is None else repr(error)
+                yield running.pop(future), future.exception() or future.result()
     except BrokenExecutor as error:
         raise RunError(f"the workers stopped ({error}). Run the sweep again to go on") from error
     finally:
@@ -174,12 +180,12 @@ def _outcomes(
             future.cancel()
 
 
-def _attempt(settings: dict[str, Any], point: Point) -> SweepRow | str:
+def _attempt(settings: dict[str, Any], point: Point) -> SweepRow | BaseException:
     """One row, or the reason why there is none."""
     try:
         return _row(settings, point)
     except (ValueError, RunError, MemoryError) as error:
-        return str(error) or type(error).__name__
+        return error.with_traceback(None)
 
 
 def _row(settings: dict[str, Any], point: Point) -> SweepRow:

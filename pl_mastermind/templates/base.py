@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import copy
+import hashlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+import numpy as np
 import pennylane as qp
 from pennylane.operation import Operation, Operator
 from pennylane.ops.functions import bind_new_parameters
@@ -55,7 +57,7 @@ class Template(Operation):
     def __init__(self, *params: Any, wires: Iterable[Hashable], **settings: Any) -> None:
         super().__init__(*params, wires=())
         # The subclass has checked the labels, and a second pass over 300,000 of them is slow.
-        self._wires = Wires(tuple(wires), _override=True)
+        self._wires = wires if isinstance(wires, Wires) else Wires(tuple(wires), _override=True)
         self._hyperparameters = settings
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -109,12 +111,8 @@ class Template(Operation):
 
     @property
     def hash(self) -> int:
-        # PennyLane hashes the settings' text, which for an oracle leaves out the secret.
-        values = tuple(
-            id(value) if qp.math.is_abstract(value) else repr(qp.math.unwrap([value])[0])
-            for value in self.data
-        )
-        return hash((self.blueprint, self.wires, values))
+        # PennyLane hashes text, which leaves out an oracle's secret and most digits of an array.
+        return hash((self.blueprint, self.wires, fingerprint(self.data)))
 
     def __repr__(self) -> str:
         labels = [repr(label) for label in self.wires.labels[:25]]
@@ -164,6 +162,16 @@ def _build_captured(*args: Any, blueprint: Blueprint) -> Template:
 @bind_new_parameters.register
 def _rebind(op: Template, params: Sequence[Any]) -> Template:
     return op.blueprint.build(params, op.wires)
+
+
+def fingerprint(values: Iterable[Any]) -> str:
+    """Text that differs for any two lists of parameters that differ."""
+    digest = hashlib.sha256()
+    for value in values:
+        plain = id(value) if qp.math.is_abstract(value) else qp.math.unwrap([value])[0]
+        array = np.asarray(plain.toarray() if hasattr(plain, "toarray") else plain, dtype=complex)
+        digest.update(repr(array.shape).encode() + array.tobytes())
+    return digest.hexdigest()
 
 
 def inverse(gates: Iterable[Operator]) -> list[Operator]:

@@ -5,7 +5,7 @@ from typing import Any, Self
 import pennylane as qp
 
 from pl_mastermind.game import register_size
-from pl_mastermind.limits import color_count, one_of
+from pl_mastermind.limits import MAX_GUESS_WIRES, color_count, one_of, whole_number
 from pl_mastermind.notation import CodeLike, parse_code
 from pl_mastermind.templates.base import Steps
 from pl_mastermind.templates.fourier_counter import suits_fourier
@@ -40,6 +40,7 @@ class Codemaker(Oracle):
         guess_wires, counter_wires, white_wires, work_wires = wires
         modulus, counter = counter_layout(len(code), modulus, counter_wires)
         width = register_size(colors)
+        whole_number("the number of guess wires", len(code) * width, 1, MAX_GUESS_WIRES)
         registers = lay_out(
             guess_wires=Register(guess_wires, len(code) * width),
             counter_wires=counter,

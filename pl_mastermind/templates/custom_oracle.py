@@ -10,7 +10,7 @@ from pennylane.ops.functions import bind_new_parameters
 
 from pl_mastermind.game import register_size
 from pl_mastermind.limits import MAX_MODULUS, color_count, whole_number
-from pl_mastermind.templates.base import Steps
+from pl_mastermind.templates.base import Steps, fingerprint
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.queries import count_queries
 from pl_mastermind.templates.registers import Register, labels_of, lay_out, whole_blocks
@@ -79,12 +79,14 @@ class CustomOracle(Oracle):
         if any(qp.math.ndim(value) for *_, value in trained):
             raise ValueError("a CustomOracle's trainable parameters must be single numbers")
         slots = tuple((index, slot) for index, slot, _ in trained)
+        gates = tuple(_filled(recorded, slots, np.zeros(len(slots))))
         super().__init__(
             *(value for *_, value in trained),
             registers=registers,
             colors=colors,
             modulus=int(modulus),
-            gates=tuple(_filled(recorded, slots, np.zeros(len(slots)))),
+            gates=gates,
+            fingerprint=fingerprint(value for gate in gates for value in gate.data),
             slots=slots,
             is_codemaker=count_queries(recorded) == 0,
         )
@@ -108,6 +110,8 @@ def _record(circuit: Callable[[], Any], wires: list[Any]) -> list[Operator]:
     tape = qp.tape.make_qscript(circuit)()
     if tape.measurements or any(isinstance(op, qp.ops.MidMeasure) for op in tape.operations):
         raise ValueError("an oracle's circuit must be reversible, so it cannot measure")
+    if tape.batch_size is not None:
+        raise ValueError("an oracle's circuit cannot be broadcast: give each gate one angle")
     places = {label: index for index, label in enumerate(wires)}
     if strays := [label for label in tape.wires if label not in places]:
         raise ValueError(f"the circuit uses the wires {strays}: list them in work_wires")

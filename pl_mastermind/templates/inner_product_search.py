@@ -5,9 +5,10 @@ from typing import Any
 
 import pennylane as qp
 
+from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Steps
 from pl_mastermind.templates.blocks import EachBlock
-from pl_mastermind.templates.color_fourier import ColorFourier
+from pl_mastermind.templates.color_fourier import MAX_DENSE_COLORS, ColorFourier
 from pl_mastermind.templates.logic import write
 from pl_mastermind.templates.oracle import Oracle, OracleTemplate, require_full_count, take_oracle
 from pl_mastermind.templates.phase_oracle import PhaseOracle
@@ -31,7 +32,7 @@ class InnerProductSearch(OracleTemplate):
     For each bit of x and each colour c, the guess has c where that bit is set and 0 elsewhere.
     The inner product is linear in the answers, so `PhaseOracle` supplies it and no division is
     needed. It makes at most 2(k − 1)⌈log₂ k⌉ queries. From |0…0⟩ the secret ends on the oracle's
-    guess wires, and all other wires in |0⟩.
+    guess wires, and all other wires in |0⟩. It is built for up to 4096 colours.
 
     Args:
         oracle: Any oracle whose modulus is at least n + 1.
@@ -49,6 +50,11 @@ class InnerProductSearch(OracleTemplate):
 
     def __init__(self, oracle: Oracle, *, query_wires: Any = None) -> None:
         require_full_count(take_oracle(oracle))
+        if oracle.colors > MAX_DENSE_COLORS:
+            raise TooLargeError(
+                f"the inner-product search is built for at most {MAX_DENSE_COLORS} colours, not "
+                f"{oracle.colors:,}. The 'parity' strategy takes any number"
+            )
         register = Register(query_wires, len(oracle.guess_wires))
         [extra] = lay_out(oracle.wires.labels, query_wires=register)
         super().__init__(oracle=oracle, extra_wires=extra)

@@ -61,16 +61,21 @@ def count_queries(circuit: Any) -> int:
             return known[blueprint]
         if isinstance(op, qp.ops.Pow):
             return _repeated(count(op.base), op.z)
-        if isinstance(op, qp.ops.SymbolicOp):
+        if isinstance(op, qp.ops.Adjoint | qp.ops.Controlled | qp.ops.Conditional):
             return count(op.base)
-        if isinstance(op, qp.ops.CompositeOp):
-            return sum(map(count, op.operands))
-        # PennyLane's own templates, such as AmplitudeAmplification, can hold an oracle too.
-        holds_operator = any(isinstance(value, Operator) for value in op.hyperparameters.values())
-        return sum(map(count, op.decomposition())) if holds_operator else 0
+        # Products, and PennyLane's own templates such as Select, can hold oracles too.
+        return sum(map(count, op.decomposition())) if _holds_template(op) else 0
 
     with qp.QueuingManager.stop_recording():
         return sum(map(count, getattr(circuit, "operations", circuit)))
+
+
+def _holds_template(value: Any) -> bool:
+    if isinstance(value, Template):
+        return True
+    if isinstance(value, Operator):
+        value = [*value.hyperparameters.values(), *getattr(value, "operands", ())]
+    return isinstance(value, list | tuple) and any(map(_holds_template, value))
 
 
 def _repeated(queries: int, power: float) -> int:

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-REAL_DOCUMENTS = Path(__file__).resolve().parents[3] / "shared" / "braket-devices"
+# They are not ours to ship. Any folder beside the checkout may hold them, in `braket-devices`.
+BESIDE_THE_CHECKOUT = Path(__file__).resolve().parents[3]
 
 GARNET = "arn:aws:braket:eu-north-1::device/qpu/iqm/Garnet"
 FORTE = "arn:aws:braket:us-east-1::device/qpu/ionq/Forte-Enterprise-1"
@@ -21,8 +22,8 @@ QPU_PROFILES = {
 
 
 def real_path(name):
-    path = REAL_DOCUMENTS / f"{name}.json"
-    if not path.exists():
+    path = next(BESIDE_THE_CHECKOUT.glob(f"*/braket-devices/{name}.json"), None)
+    if path is None:
         pytest.skip("AWS's capability documents are not beside the checkout")
     return path
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import datetime
+import logging
 import math
 import os
 import secrets
@@ -86,6 +87,8 @@ class MastermindBraket(qp.devices.Device):
         self._target = find_target(target)
         self._usage: list[Usage] = []
         self._file = _record_file(record) if submit else None
+        if record is not None and not submit:
+            logging.getLogger("pl_mastermind").warning("A rehearsal writes no record.")
 
         import_extra("qiskit", "qpu", "Compiling for a Braket target")
         self._backend: Any  # a Submission or a Rehearsal; importing either loads Qiskit

@@ -176,7 +176,7 @@ class MastermindQubit(Device):
         return run
 
     def _wire_order(self, circuit: QuantumScript) -> Sequence[Any]:
-        """The device's wires, or else the circuit's in the order of `default.qubit`."""
+        """The device's wires, or else the circuit's: as 0, 1, 2… or in the order of first use."""
         labels = circuit.wires.labels
         if self.wires is not None:
             if missing := set(labels).difference(self.wires):

@@ -20,6 +20,9 @@ def is_native(op: Operator, trainable: bool = False) -> bool:
     """Whether `apply_gate` takes `op` as it is."""
     while isinstance(op, qp.ops.Controlled):
         op = op.base
+    # The parameters of a wrapper or a product are not the angle of one generator.
+    if isinstance(op, qp.ops.SymbolicOp | qp.ops.CompositeOp) and (trainable or op.batch_size):
+        return False
     if trainable and not (op.num_params == 1 and op.ndim_params == (0,) and op.has_generator):
         return False
     if isinstance(op, qp.QubitUnitary | qp.GlobalPhase | qp.Identity):

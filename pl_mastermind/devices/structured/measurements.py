@@ -56,10 +56,11 @@ def measure_exactly(run: Simulation, process: MeasurementProcess) -> Any:
     run.settle(labels, f"the measurement {process}")
     with run.blaming(f"The measurement {type(process).__name__}"):
         wires, vector = run.state.joint(np.concatenate([run.numbers(labels), run.spare]))
+    # Some of PennyLane's measurements take labels for axes, whatever wire order they are given.
     # The spare wire has the highest number, so it comes last, and it is in |0⟩.
-    order = Wires([run.labels[wire] for wire in wires[:-1]])
+    axis_of = {run.labels[wire]: axis for axis, wire in enumerate(wires[:-1])}
     process = StateMP(wires=Wires(labels)) if whole and not process.wires else process
-    return [process.process_state(vector[0, ::2], order)]
+    return [process.map_wires(axis_of).process_state(vector[0, ::2], Wires(range(len(axis_of))))]
 
 
 def measure_with_shots(
@@ -77,17 +78,20 @@ def measure_with_shots(
             own = bits[:, [column_of[label] for label in labels]]
             values[id(term)] = _from_samples(term, own, labels, run.state.max_width)
     return [
-        values[id(process)]
-        if weighted[0][1] is process
-        else np.real(sum(weight * values[id(term)] for weight, term in weighted))
+        np.real(sum(weight * values[id(term)] for weight, term in weighted))
+        if isinstance(process, ExpectationMP | VarianceMP)
+        else values[id(process)]
         for process, weighted in zip(processes, sums, strict=True)
     ]
 
 
 def _terms(process: MeasurementProcess) -> list[tuple[Any, MeasurementProcess]]:
     """A sum's expectation value as weighted terms, which need not commute."""
-    if isinstance(process, ExpectationMP) and isinstance(process.obs, qp.ops.Sum):
-        return [(w, ExpectationMP(term)) for w, term in zip(*process.obs.terms(), strict=True)]
+    observable = process.obs if isinstance(process, ExpectationMP) else None
+    if isinstance(observable, qp.ops.Sum):
+        return [term for part in observable.operands for term in _terms(ExpectationMP(part))]
+    if isinstance(observable, qp.ops.SProd):
+        return [(observable.scalar * w, term) for w, term in _terms(ExpectationMP(observable.base))]
     return [(1, process)]
 
 

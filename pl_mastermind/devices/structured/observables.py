@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import pennylane as qp
@@ -25,9 +26,15 @@ def expectation(run: Simulation, observable: Operator) -> Array:
 def variance(run: Simulation, observable: Operator) -> Array:
     """⟨O²⟩ − ⟨O⟩², and its derivatives."""
     words = observable.pauli_rep
-    square = qp.prod(observable, observable) if words is None else (words @ words).operation()
+    if words is None:
+        square: Any = _mean(run, qp.prod(observable, observable))
+    else:
+        square = sum(
+            weight * _product_mean(run, [getattr(qp, p)([wire]) for wire, p in word.items()])
+            for word, weight in (words @ words).items()
+        )
     mean = expectation(run, observable)
-    return expectation(run, square) - dual.times(mean, mean)
+    return np.real(square) - dual.times(mean, mean)
 
 
 def _mean(run: Simulation, observable: Operator) -> Array:
@@ -35,20 +42,24 @@ def _mean(run: Simulation, observable: Operator) -> Array:
         return reduce(np.add, (_mean(run, term) for term in observable.operands))
     if isinstance(observable, qp.ops.SProd):
         return observable.scalar * _mean(run, observable.base)
-    parts = _factors_of(observable)
+    return _product_mean(run, _factors_of(observable))
+
+
+def _product_mean(run: Simulation, parts: list[Operator]) -> Array:
     labels = tuple(dict.fromkeys(wire for part in parts for wire in part.wires))
     one = np.eye(run.state.depth, dtype=complex)[0]
     if not parts:
         return one
+    name = parts[0].name if len(parts) == 1 else "a product of observables"
 
     if run.deferred is not None:
         if not all(map(_is_diagonal, parts)):
-            run.settle(labels, f"a measurement of {observable.name}")
+            run.settle(labels, f"a measurement of {name}")
         elif np.isin(run.numbers(labels), run.deferred.counter).all():
             return probabilities(run, labels) @ _applied(parts, np.ones(2 ** len(labels)), labels)
         else:
             settle_if_counted(run, labels)
-    with run.blaming(f"Measuring {observable.name}"):
+    with run.blaming(f"Measuring {name}"):
         return reduce(dual.times, (_joint_mean(run, group) for group in _groups(run, parts)), one)
 
 
@@ -63,9 +74,13 @@ def _factors_of(observable: Operator) -> list[Operator]:
 
 
 def _is_diagonal(part: Operator) -> bool:
-    if part.pauli_rep is None:
-        return isinstance(part, BasisStateProjector)
-    return all(set(word.values()) <= {"Z"} for word in part.pauli_rep)
+    if isinstance(part, qp.ops.CompositeOp):
+        return all(map(_is_diagonal, part.operands))
+    if isinstance(part, qp.ops.SProd):
+        return _is_diagonal(part.base)
+    if isinstance(part, qp.Hermitian):
+        return np.count_nonzero(part.data[0]) == np.count_nonzero(np.diagonal(part.data[0]))
+    return isinstance(part, qp.Z | qp.Identity | BasisStateProjector)
 
 
 def _groups(run: Simulation, parts: list[Operator]) -> list[list[Operator]]:

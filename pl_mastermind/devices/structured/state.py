@@ -232,12 +232,16 @@ class ProductState:
     def _require_room(self, rows: int, width: int) -> None:
         if width > self.max_width:
             raise TooWideError(width)
-        what = f"this circuit needs {rows:,} factors of {width} wires"
-        instead = "Use fewer positions or colours, or a strategy with fewer wires a position"
-        if rows << width > MAX_AMPLITUDES and rows > 1:
-            raise TooLargeError(
-                f"{what}, but mastermind.qubit holds at most 2^27 amplitudes in like factors. "
-                f"{instead}"
-            )
-        # Sixteen bytes an amplitude, and room for two copies while a gate is applied.
-        require_memory(48 * self.depth * rows << width, what, instead)
+        require_room(rows, width, self.depth)
+
+
+def require_room(rows: int, width: int, depth: int = 1) -> None:
+    """Refuse so many like factors if they are past the limit, or past the free memory."""
+    what = f"this circuit needs {rows:,} factors of {width} wires"
+    instead = "Use fewer positions or colours, or a strategy with fewer wires a position"
+    if rows << width > MAX_AMPLITUDES and rows > 1:
+        raise TooLargeError(
+            f"{what}, but mastermind.qubit holds at most 2^27 amplitudes in like factors. {instead}"
+        )
+    # Sixteen bytes an amplitude, and room for two copies while a gate is applied.
+    require_memory(48 * depth * rows << width, what, instead)
