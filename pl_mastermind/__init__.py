@@ -21,10 +21,10 @@ if TYPE_CHECKING:
     from pl_mastermind.notation import parse_code as parse_code
     from pl_mastermind.phases import LongParameters as LongParameters
     from pl_mastermind.phases import long_parameters as long_parameters
-    from pl_mastermind.solving import Solution as Solution
     from pl_mastermind.solving import solve as solve
     from pl_mastermind.strategies import STRATEGIES as STRATEGIES
     from pl_mastermind.strategies.base import Guess as Guess
+    from pl_mastermind.strategies.solution import Solution as Solution
     from pl_mastermind.studies.comparison import Comparison as Comparison
     from pl_mastermind.studies.comparison import compare as compare
     from pl_mastermind.studies.drawing import draw as draw
@@ -104,7 +104,7 @@ _HOMES = {
     "MastermindQubit": "devices.structured.device",
     "STRATEGIES": "strategies",
     "Guess": "strategies.base",
-    "Solution": "solving",
+    "Solution": "strategies.solution",
     "solve": "solving",
     "Comparison": "studies.comparison",
     "compare": "studies.comparison",

@@ -13,7 +13,7 @@ from pl_mastermind.devices.braket.profiles import shipped_profiles
 from pl_mastermind.devices.braket.target import Target
 
 if TYPE_CHECKING:
-    from pl_mastermind.solving import Solution
+    from pl_mastermind.strategies.solution import Solution
     from pl_mastermind.studies.fit import Fit
 
 

@@ -32,7 +32,7 @@ def resume(
     if cancel and max_cost is not None:
         raise ValueError("give --cancel or --max-cost, not both")
 
-    from pl_mastermind.solving import Solution
+    from pl_mastermind.strategies.solution import Solution
     from pl_mastermind.studies import resuming
 
     if cancel:

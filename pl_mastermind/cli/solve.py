@@ -9,7 +9,7 @@ from pl_mastermind.cli.devices import device_facts
 from pl_mastermind.notation import Code
 
 if TYPE_CHECKING:
-    from pl_mastermind.solving import Solution
+    from pl_mastermind.strategies.solution import Solution
 
 
 def solve(

@@ -10,8 +10,9 @@ from pl_mastermind.devices.braket.money import Prices
 from pl_mastermind.devices.braket.record import Record, RecordFile
 from pl_mastermind.devices.braket.tracking import Tracker, pointing_to
 from pl_mastermind.errors import RunError
-from pl_mastermind.solving import Solution, solve
+from pl_mastermind.solving import solve
 from pl_mastermind.strategies.base import Guess
+from pl_mastermind.strategies.solution import Solution
 from pl_mastermind.studies.fit import Fit, Step
 from pl_mastermind.studies.learning import learn_phase
 

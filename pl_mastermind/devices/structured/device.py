@@ -6,25 +6,23 @@ from typing import Any
 
 import numpy as np
 import pennylane as qp
-from pennylane.devices import Device, ExecutionConfig, preprocess
+from pennylane.devices import Device, ExecutionConfig
 from pennylane.devices.modifiers import simulator_tracking, single_tape_support
 from pennylane.exceptions import DeviceError, WireError
-from pennylane.measurements import MeasurementProcess, SampleMeasurement, StateMeasurement
 from pennylane.operation import Operator
 from pennylane.ops.functions import bind_new_parameters
 from pennylane.tape import QuantumScript
 
-from pl_mastermind.devices.structured.distributions import BlockProbabilities
 from pl_mastermind.devices.structured.gates import is_native
 from pl_mastermind.devices.structured.measurements import (
     DIFFERENTIABLE,
     measure_exactly,
     measure_with_shots,
 )
+from pl_mastermind.devices.structured.preprocessing import is_trained, preprocessing
 from pl_mastermind.devices.structured.simulation import Simulation
 from pl_mastermind.limits import whole_number
 from pl_mastermind.templates.base import Template, without_adjoints
-from pl_mastermind.templates.oracle import Oracle
 
 DEFAULT_MAX_WIDTH = 24
 
@@ -83,7 +81,7 @@ class MastermindQubit(Device):
             return True
         return not circuit.shots and all(
             isinstance(process, DIFFERENTIABLE)
-            and not (process.obs is not None and _is_trained(process.obs))
+            and not (process.obs is not None and is_trained(process.obs))
             for process in circuit.measurements
         )
 
@@ -105,18 +103,7 @@ class MastermindQubit(Device):
     def preprocess_transforms(
         self, execution_config: ExecutionConfig | None = None
     ) -> qp.CompilePipeline:
-        pipeline = qp.CompilePipeline()
-        pipeline.add_transform(_defer_measurements)
-        pipeline.add_transform(_decompose, self.name)
-        pipeline.add_transform(_resolve_dynamic_wires, self.wires)
-        pipeline.add_transform(
-            preprocess.validate_measurements,
-            analytic_measurements=lambda m: isinstance(m, StateMeasurement | BlockProbabilities),
-            sample_measurements=lambda m: isinstance(m, SampleMeasurement),
-            name=self.name,
-        )
-        pipeline.add_transform(qp.transforms.broadcast_expand)
-        return pipeline
+        return preprocessing(self.name, self.wires)
 
     def execute(
         self, circuits: Sequence[QuantumScript], execution_config: ExecutionConfig | None = None
@@ -194,10 +181,6 @@ def _squeezed(items: Sequence[Any]) -> Any:
     return items[0] if len(items) == 1 else tuple(items)
 
 
-def _is_trained(op: Operator | MeasurementProcess) -> bool:
-    return any(qp.math.requires_grad(value) or qp.math.is_abstract(value) for value in op.data)
-
-
 def _in_double_precision(op: Operator) -> Operator:
     """Single-precision angles, torch's default, would break the identities' preconditions."""
     single = [getattr(value, "dtype", None) == np.float32 for value in op.data]
@@ -205,40 +188,3 @@ def _in_double_precision(op: Operator) -> Operator:
         return op
     data = [np.float64(v) if narrow else v for v, narrow in zip(op.data, single, strict=True)]
     return bind_new_parameters(op, data)
-
-
-def _is_supported(op: Operator) -> bool:
-    base, _ = without_adjoints(op)
-    if isinstance(base, Template):
-        # A user's own gates inside an oracle need not be affine in their parameters.
-        inner = base.blueprint if isinstance(base, Oracle) else base.hyperparameters.get("oracle")
-        return inner is None or inner.num_params == 0
-    if isinstance(op, qp.BasisState):
-        return not _is_trained(op)
-    return is_native(op, _is_trained(op))
-
-
-def _unchanged(results: Sequence[Any]) -> Any:
-    return results[0]
-
-
-@qp.transform
-def _decompose(tape: QuantumScript, name: str) -> Any:
-    first = tape.operations[0] if tape.operations else None
-    loads_state = isinstance(first, qp.StatePrep) and not _is_trained(first)
-    return preprocess.decompose(tape, _is_supported, skip_initial_state_prep=loads_state, name=name)
-
-
-# PennyLane's own transforms go through every wire, which takes longer than a large simulation.
-@qp.transform
-def _defer_measurements(tape: QuantumScript) -> Any:
-    if any(isinstance(op, qp.ops.MidMeasure) for op in tape.operations):
-        return qp.defer_measurements(tape, allow_postselect=False)
-    return (tape,), _unchanged
-
-
-@qp.transform
-def _resolve_dynamic_wires(tape: QuantumScript, wires: Any) -> Any:
-    if any(isinstance(op, qp.allocation.Allocate) for op in tape.operations):
-        return preprocess.device_resolve_dynamic_wires(tape, wires=wires, allow_resets=False)
-    return (tape,), _unchanged
