@@ -136,6 +136,11 @@ def test_compatible_measurements_share_their_shots():
     assert abs(np.mean(z0 * x0)) < 0.3
 
 
+def test_a_power_of_an_observable_with_shots():
+    tape = qp.tape.QuantumScript([qp.X(0)], [qp.expval((qp.Z(0) + 3 * qp.Z(1)) ** 2)], shots=5)
+    assert qp.execute([tape], device())[0] == pytest.approx(4)
+
+
 def test_a_seed_fixes_the_shots():
     def samples(seed):
         tape = qp.tape.QuantumScript([mm.UniformColors(6, range(30))], [qp.sample()], shots=20)

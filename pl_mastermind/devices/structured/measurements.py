@@ -148,8 +148,8 @@ def _rotated(run: Simulation, processes: Sequence[MeasurementProcess]) -> Simula
 def _from_samples(process: MeasurementProcess, bits: Array, labels: Labels, max_width: int) -> Any:
     observable = process.obs
     tabulates = isinstance(process, ProbabilityMP) or getattr(process, "all_outcomes", False)
+    options = {"all_outcomes": process.all_outcomes} if isinstance(process, CountsMP) else {}
     if len(labels) > _TABLE_WIRES and not isinstance(process, ProbabilityMP):
-        options = {"all_outcomes": process.all_outcomes} if isinstance(process, CountsMP) else {}
         if isinstance(observable, BasisStateProjector):
             found = (bits == observable.data[0]).all(axis=1, keepdims=True)
             narrow = type(process)(eigvals=[0.0, 1.0], wires=Wires(0), **options)
@@ -164,6 +164,9 @@ def _from_samples(process: MeasurementProcess, bits: Array, labels: Labels, max_
             f"{type(process).__name__} would list the outcomes of {len(labels):,} wires, but "
             f"mastermind.qubit lists those of at most {max_width} (max_width). Use qp.sample"
         )
+    if isinstance(observable, qp.ops.Pow) and not isinstance(process, ProbabilityMP):
+        # Its eigenvalues come as a list, which PennyLane's own sampling cannot index.
+        process = type(process)(eigvals=np.real(process.eigvals()), wires=process.wires, **options)
     return process.process_samples(bits, Wires(labels, _override=True))
 
 
