@@ -5,7 +5,6 @@ import logging
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-import psutil
 from braket.circuits import Circuit, Gate, Noise
 from braket.default_simulator import DensityMatrixSimulation, StateVectorSimulation
 from braket.default_simulator.gate_operations import Unitary
@@ -19,6 +18,7 @@ from braket.emulation.device_emulator_properties import DeviceEmulatorProperties
 from braket.emulation.local_emulator import LocalEmulator
 
 from pl_mastermind.devices.braket.program import Program
+from pl_mastermind.devices.memory import available_memory
 
 MAX_NOISY_QUBITS = 13
 MAX_NOISELESS_QUBITS = 24
@@ -41,7 +41,7 @@ def obstacle(program: Program) -> str | None:
         gates = MAX_WORK // _entries(program)
         return f"the emulator stops at {gates:,} two-qubit gates on {width} qubits"
     needed = 16 * _COPIES_OF_THE_STATE * _entries(program)
-    if needed > psutil.virtual_memory().available:
+    if needed > available_memory():
         return f"emulating {width} qubits needs {needed / 1e9:.1f} GB of free memory"
     return None
 
