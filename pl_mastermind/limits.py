@@ -49,13 +49,18 @@ def angle(name: str, value: Any) -> float:
     return real_number(name, value, -1000, 1000)
 
 
+def did_you_mean(word: str, choices: Iterable[str]) -> str:
+    """A question to append to an error message, or nothing if no choice is near `word`."""
+    near = difflib.get_close_matches(word.lower(), choices, n=1)
+    return f" Did you mean {near[0]!r}?" if near else ""
+
+
 def one_of(name: str, value: Any, choices: Iterable[str]) -> str:
     """Return the choice that `value` spells, in any letter case and with _ for -."""
     allowed = list(choices)
     word = value.strip().lower().replace("_", "-") if isinstance(value, str) else None
     if word not in allowed:
-        near = difflib.get_close_matches(word or "", allowed, n=1)
-        hint = f" Did you mean {near[0]!r}?" if near else ""
+        hint = did_you_mean(word or "", allowed)
         raise ValueError(f"unknown {name} {value!r}.{hint} Choose from: {', '.join(allowed)}")
     return str(word)
 

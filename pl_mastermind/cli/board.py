@@ -29,9 +29,9 @@ _LABEL = 13
 
 
 def print_board(
-    secret: Code | None, found: Code, guesses: Sequence["Guess"], colors: int, one_based: bool
+    secret: Code, found: Code, guesses: Sequence["Guess"], colors: int, one_based: bool
 ) -> None:
-    """Print the guesses, if there were any, the secret, if it is known, and the code found."""
+    """Print the guesses, if there were any, the secret and the code found."""
     out = console()
 
     # All rows are drawn alike, and with initials only if the longest of them has room.
@@ -48,9 +48,8 @@ def print_board(
     for number, guess in enumerate(guesses[skipped:], skipped + 1):
         white = "" if guess.white is None else f", {guess.white} white"
         row(f"Guess {number}", guess.code, f"{guess.black} black{white}")
-    if secret is not None:
-        row("Secret", secret)
-    row("Found", found, "" if secret is None else "solved" if found == secret else "WRONG")
+    row("Secret", secret)
+    row("Found", found, "solved" if found == secret else "WRONG")
 
 
 def _pegs(code: Code, one_based: bool, named: bool) -> Text:

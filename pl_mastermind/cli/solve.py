@@ -53,7 +53,7 @@ def solve(
     report(solution, code, one_based, json)
 
 
-def report(solution: "Solution", secret: Code | None, one_based: bool, json: bool) -> None:
+def report(solution: "Solution", secret: Code, one_based: bool, json: bool) -> None:
     """Print a solution, and fail if it is not the secret."""
     if json:
         output.print_json(solution)
@@ -70,7 +70,7 @@ def report(solution: "Solution", secret: Code | None, one_based: bool, json: boo
         where = ", ".join(str(position + 1) for position in solution.ties[:10])
         more = ", ..." if len(solution.ties) > 10 else ""
         output.say(f"several colours tied at peg {where}{more}; the lowest was taken", "warning")
-    if secret is not None and solution.secret != secret:
+    if solution.secret != secret:
         wrong = sum(a != b for a, b in zip(secret, solution.secret, strict=True))
         output.fail(f"the code found is wrong at {wrong} of {len(secret)} pegs", output.FAILED)
 

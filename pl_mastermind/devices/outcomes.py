@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pennylane.operation import Operator
 
+from pl_mastermind.devices.bits import words_of
 from pl_mastermind.templates.base import Labels
 
 
@@ -59,7 +60,7 @@ class Shots(Outcomes):
     """Measured bits, one row a shot."""
 
     def __init__(self, bits: NDArray[Any], width: int) -> None:
-        self._words = bits.reshape(len(bits), -1, width) @ (1 << np.arange(width))[::-1]
+        self._words = words_of(bits.reshape(len(bits), -1, width))
         blocks = self._words.shape[1]
         cells = (self._words + (np.arange(blocks) << width)).ravel()
         counts = np.bincount(cells, minlength=blocks << width).reshape(blocks, -1)

@@ -10,6 +10,7 @@ from pennylane.devices import Device
 from pennylane.tape import QuantumScript
 from pennylane.wires import Wires
 
+from pl_mastermind.devices.bits import draw_shots
 from pl_mastermind.devices.braket import amazon_plugin
 from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.noise import depolarized
@@ -118,8 +119,7 @@ class Runner:
                 order = [asked.index(wire) for wire in circuit.measured]
                 values = values.reshape([2] * len(asked)).transpose(order).ravel()
                 if self.shots:
-                    drawn = self._rng.choice(len(values), self.shots, p=values / values.sum())
-                    values = drawn[:, None] >> np.arange(len(asked))[::-1] & 1
+                    values = draw_shots(values / values.sum(), self.shots, self._rng)
         if self.shots:
             bits = values.reshape(-1, len(circuit.measured))
             self.shots_returned.append(len(bits))

@@ -1,6 +1,5 @@
 """Turning a `device` argument into a PennyLane device that the run will fit on."""
 
-import difflib
 import warnings
 from typing import Any
 
@@ -11,6 +10,7 @@ from pl_mastermind.devices.braket.lookup import names_target
 from pl_mastermind.devices.braket.profiles import shipped_profiles
 from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.structured.device import MastermindQubit
+from pl_mastermind.limits import did_you_mean
 from pl_mastermind.templates.base import Labels
 
 # Up to here lightning runs a search gate by gate in a fraction of a second.
@@ -47,6 +47,8 @@ def check_device(device: Any, may_spend: bool = False) -> None:
         raise ValueError(
             f"only solve and learn_phase run on {device_name(device)}: it can cost money"
         )
+    if names_device(device) and device not in _PAID:
+        return
     if names_target(device) and not names_device(device):
         raise ValueError(f"{str(device)!r} is a Braket target, and only solve and learn take those")
     if not isinstance(device, str):
@@ -54,15 +56,12 @@ def check_device(device: Any, may_spend: bool = False) -> None:
     targets = ", ".join(shipped_profiles())
     if device in _PAID:
         raise ValueError(f"{device} needs a target. Give that as the device: {targets}, or an ARN")
-    if not names_device(device):
-        known = [*_device_names(), *shipped_profiles()]
-        near = difflib.get_close_matches(device.lower(), known, n=1)
-        hint = f" Did you mean {near[0]!r}?" if near else ""
-        raise ValueError(
-            f"unknown device {device!r}.{hint} Choose from {', '.join(_SUGGESTED)}, "
-            f"braket.local.qubit, {', '.join(_BRAKET_BACKENDS)}, any installed PennyLane device, "
-            f"or a Braket target: {targets}, a file or an ARN"
-        )
+    hint = did_you_mean(device, [*_device_names(), *shipped_profiles()])
+    raise ValueError(
+        f"unknown device {device!r}.{hint} Choose from {', '.join(_SUGGESTED)}, "
+        f"braket.local.qubit, {', '.join(_BRAKET_BACKENDS)}, any installed PennyLane device, "
+        f"or a Braket target: {targets}, a file or an ARN"
+    )
 
 
 def open_device(device: Any, wires: Labels, seed: int | None, noisy: bool = False) -> Device:

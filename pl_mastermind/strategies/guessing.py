@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator
 import numpy as np
 import pennylane as qp
 
+from pl_mastermind.devices.bits import digits_of
 from pl_mastermind.devices.outcomes import Circuit, Outcomes
 from pl_mastermind.errors import RunError
 from pl_mastermind.game import register_size
@@ -25,7 +26,7 @@ def ask(
 ) -> Generator[list[Circuit], list[Outcomes], tuple[Guess, float]]:
     """Play one guess. Returns the likeliest pegs, and the logarithm of their probability."""
     registers, size = oracle.registers, register_size(oracle.modulus)
-    bits = np.array(code)[:, None] >> np.arange(oracle.block_width)[::-1] & 1
+    bits = digits_of(code, oracle.block_width)
     ones = tuple(registers.guess[index] for index in np.flatnonzero(bits).tolist())
     write = [EachBlock("X", [qp.X(0)], 1, ones)] if ones else []
     measured = registers.counter[-size:] + (registers.white[-size:] if white else ())

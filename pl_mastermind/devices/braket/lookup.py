@@ -1,7 +1,6 @@
 """Finds the target that a profile's name, a file or an ARN stands for."""
 
 import dataclasses
-import difflib
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,6 +11,7 @@ from pl_mastermind.devices.braket.profiles import parse_profile, shipped_profile
 from pl_mastermind.devices.braket.target import Target, check_arn
 from pl_mastermind.devices.braket.text_files import parse_json_object, read_text
 from pl_mastermind.errors import RunError
+from pl_mastermind.limits import did_you_mean
 
 _MAX_MEGABYTES = 50
 
@@ -45,11 +45,9 @@ def find_target(target: str | os.PathLike[str] | Target) -> Target:
         if name.lower().startswith("arn:"):
             return _of_arn(name)
         if not names_target(target) and os.sep not in target:
-            close = difflib.get_close_matches(name.lower(), shipped_profiles(), n=1)
             raise ValueError(
                 f"target is {target!r}, but must be a file, an ARN or one of "
-                f"{', '.join(shipped_profiles())}."
-                + (f" Did you mean {close[0]!r}?" if close else "")
+                f"{', '.join(shipped_profiles())}." + did_you_mean(name, shipped_profiles())
             )
     return _read(Path(target).expanduser())
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pl_mastermind.devices.bits import draw_shots
 from pl_mastermind.devices.braket import emulator
 from pl_mastermind.devices.braket.compiler import Compiler
 from pl_mastermind.devices.braket.money import dollars, exceeds
@@ -52,9 +53,7 @@ class Rehearsal:
         _refuse_past_emulator(programs, most_price(programs, requests, len(requests)))
         outcomes = []
         for program, request in zip(programs, requests, strict=True):
-            probabilities = emulator.distribution(program)
-            drawn = self._rng.choice(len(probabilities), size=request.shots, p=probabilities)
-            samples = drawn[:, None] >> np.arange(len(program.measured))[::-1] & 1
+            samples = draw_shots(emulator.distribution(program), request.shots, self._rng)
             outcomes.append(Outcome(samples, _usage(program, request.shots)))
         return outcomes
 

@@ -35,7 +35,7 @@ def open_runner(
     device: Any, shots: int | None, seed: int | None, depolarizing: float, spending: Spending
 ) -> Runner:
     """The runner for any `device` argument."""
-    if names_target(device) and not names_device(device):
+    if not names_device(device) and names_target(device):
         opened = MastermindBraket(target=device, seed=seed, **spending)
         return BraketRunner(opened, shots, None, depolarizing, owned=True)
     if given := [

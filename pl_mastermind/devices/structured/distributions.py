@@ -5,10 +5,11 @@ from functools import reduce
 import numpy as np
 from pennylane.measurements import MeasurementProcess
 
+from pl_mastermind.devices.bits import words_of
 from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.structured import dual
 from pl_mastermind.devices.structured.dual import Array
-from pl_mastermind.devices.structured.oracle_rules import NO_MATCH, Call, words_of
+from pl_mastermind.devices.structured.oracle_rules import NO_MATCH, Call
 from pl_mastermind.devices.structured.simulation import Simulation
 from pl_mastermind.devices.structured.state import ProductState
 from pl_mastermind.errors import TooLargeError

@@ -17,7 +17,7 @@ from pennylane.measurements import (
 from pennylane.ops.qubit.observables import BasisStateProjector
 from pennylane.wires import Wires
 
-from pl_mastermind.devices.structured import distributions, observables
+from pl_mastermind.devices.structured import distributions, dual, observables
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
 from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.simulation import Simulation
@@ -49,7 +49,7 @@ def measure_exactly(run: Simulation, process: MeasurementProcess) -> Any:
         mean = table @ values
         if isinstance(process, ExpectationMP):
             return mean
-        return table @ values**2 - np.concatenate([mean[:1] ** 2, 2 * mean[0] * mean[1:]])
+        return table @ values**2 - dual.times(mean, mean)
 
     whole = isinstance(process, StateMP) and not isinstance(process, DensityMatrixMP)
     labels = run.labels if whole else labels

@@ -10,6 +10,7 @@ from typing import cast
 
 import numpy as np
 
+from pl_mastermind.devices.bits import words_of
 from pl_mastermind.devices.structured import dual
 from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.state import TOLERANCE, ProductState
@@ -64,11 +65,6 @@ def _matching_words(oracle: Oracle) -> Array | None:
         return np.concatenate([inner, padding])
     index_of = {word: index for index, word in enumerate(oracle.hyperparameters["words"])}
     return np.array([index_of.get(word, NO_MATCH) for word in inner.tolist()])
-
-
-def words_of(bits: Array) -> Array:
-    """The numbers whose binary digits lie along the last axis."""
-    return bits @ (1 << np.arange(bits.shape[-1]))[::-1]
 
 
 def phase_on_clean_counter(state: ProductState, call: Call, angle: Array) -> bool:
