@@ -38,34 +38,34 @@ if TYPE_CHECKING:
     from pl_mastermind.studies.sweep_file import SweepRow as SweepRow
     from pl_mastermind.studies.sweep_file import read_sweep as read_sweep
     from pl_mastermind.studies.sweeping import sweep as sweep
-    from pl_mastermind.templates.adaptive_search import AdaptiveSearch as AdaptiveSearch
-    from pl_mastermind.templates.binary_search import BinarySearch as BinarySearch
-    from pl_mastermind.templates.black_peg_oracle import BlackPegOracle as BlackPegOracle
-    from pl_mastermind.templates.black_white_peg_oracle import (
+    from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion as ColorDiffusion
+    from pl_mastermind.templates.blocks.color_fourier import ColorFourier as ColorFourier
+    from pl_mastermind.templates.blocks.uniform import UniformColors as UniformColors
+    from pl_mastermind.templates.oracle import Oracle as Oracle
+    from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle as BlackPegOracle
+    from pl_mastermind.templates.oracles.black_white_peg_oracle import (
         BlackWhitePegOracle as BlackWhitePegOracle,
     )
-    from pl_mastermind.templates.color_diffusion import ColorDiffusion as ColorDiffusion
-    from pl_mastermind.templates.color_fourier import ColorFourier as ColorFourier
-    from pl_mastermind.templates.custom_oracle import CustomOracle as CustomOracle
-    from pl_mastermind.templates.find_colors import FindColors as FindColors
-    from pl_mastermind.templates.find_two_color_positions import (
+    from pl_mastermind.templates.oracles.custom_oracle import CustomOracle as CustomOracle
+    from pl_mastermind.templates.oracles.padded_oracle import PaddedOracle as PaddedOracle
+    from pl_mastermind.templates.oracles.pair_oracles import PairOracles as PairOracles
+    from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle as PhaseOracle
+    from pl_mastermind.templates.oracles.restricted_oracle import TwoColorOracle as TwoColorOracle
+    from pl_mastermind.templates.queries import count_queries as count_queries
+    from pl_mastermind.templates.searches.adaptive_search import AdaptiveSearch as AdaptiveSearch
+    from pl_mastermind.templates.searches.binary_search import BinarySearch as BinarySearch
+    from pl_mastermind.templates.searches.find_colors import FindColors as FindColors
+    from pl_mastermind.templates.searches.find_two_color_positions import (
         FindTwoColorPositions as FindTwoColorPositions,
     )
-    from pl_mastermind.templates.hunziker_meyer_search import (
+    from pl_mastermind.templates.searches.hunziker_meyer_search import (
         HunzikerMeyerSearch as HunzikerMeyerSearch,
     )
-    from pl_mastermind.templates.inner_product_search import (
+    from pl_mastermind.templates.searches.inner_product_search import (
         InnerProductSearch as InnerProductSearch,
     )
-    from pl_mastermind.templates.oracle import Oracle as Oracle
-    from pl_mastermind.templates.padded_oracle import PaddedOracle as PaddedOracle
-    from pl_mastermind.templates.pair_oracles import PairOracles as PairOracles
-    from pl_mastermind.templates.parallel_search import ParallelSearch as ParallelSearch
-    from pl_mastermind.templates.parity_search import ParitySearch as ParitySearch
-    from pl_mastermind.templates.phase_oracle import PhaseOracle as PhaseOracle
-    from pl_mastermind.templates.queries import count_queries as count_queries
-    from pl_mastermind.templates.restricted_oracle import TwoColorOracle as TwoColorOracle
-    from pl_mastermind.templates.uniform import UniformColors as UniformColors
+    from pl_mastermind.templates.searches.parallel_search import ParallelSearch as ParallelSearch
+    from pl_mastermind.templates.searches.parity_search import ParitySearch as ParitySearch
 
 __version__ = "0.1.0"
 
@@ -81,25 +81,25 @@ _HOMES = {
     "LongParameters": "phases",
     "long_parameters": "phases",
     "weighted_color_sets": "color_sets",
-    "AdaptiveSearch": "templates.adaptive_search",
-    "BinarySearch": "templates.binary_search",
-    "BlackPegOracle": "templates.black_peg_oracle",
-    "BlackWhitePegOracle": "templates.black_white_peg_oracle",
-    "ColorDiffusion": "templates.color_diffusion",
-    "ColorFourier": "templates.color_fourier",
-    "CustomOracle": "templates.custom_oracle",
-    "FindColors": "templates.find_colors",
-    "FindTwoColorPositions": "templates.find_two_color_positions",
-    "HunzikerMeyerSearch": "templates.hunziker_meyer_search",
-    "InnerProductSearch": "templates.inner_product_search",
+    "AdaptiveSearch": "templates.searches.adaptive_search",
+    "BinarySearch": "templates.searches.binary_search",
+    "BlackPegOracle": "templates.oracles.black_peg_oracle",
+    "BlackWhitePegOracle": "templates.oracles.black_white_peg_oracle",
+    "ColorDiffusion": "templates.blocks.color_diffusion",
+    "ColorFourier": "templates.blocks.color_fourier",
+    "CustomOracle": "templates.oracles.custom_oracle",
+    "FindColors": "templates.searches.find_colors",
+    "FindTwoColorPositions": "templates.searches.find_two_color_positions",
+    "HunzikerMeyerSearch": "templates.searches.hunziker_meyer_search",
+    "InnerProductSearch": "templates.searches.inner_product_search",
     "Oracle": "templates.oracle",
-    "PaddedOracle": "templates.padded_oracle",
-    "PairOracles": "templates.pair_oracles",
-    "ParallelSearch": "templates.parallel_search",
-    "ParitySearch": "templates.parity_search",
-    "PhaseOracle": "templates.phase_oracle",
-    "TwoColorOracle": "templates.restricted_oracle",
-    "UniformColors": "templates.uniform",
+    "PaddedOracle": "templates.oracles.padded_oracle",
+    "PairOracles": "templates.oracles.pair_oracles",
+    "ParallelSearch": "templates.searches.parallel_search",
+    "ParitySearch": "templates.searches.parity_search",
+    "PhaseOracle": "templates.oracles.phase_oracle",
+    "TwoColorOracle": "templates.oracles.restricted_oracle",
+    "UniformColors": "templates.blocks.uniform",
     "count_queries": "templates.queries",
     "MastermindQubit": "devices.structured.device",
     "STRATEGIES": "strategies",

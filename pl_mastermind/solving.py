@@ -20,7 +20,7 @@ from pl_mastermind.strategies import choose_strategy
 from pl_mastermind.strategies.base import Answer, Play, Strategy
 from pl_mastermind.strategies.solution import Solution
 from pl_mastermind.templates.oracle import Oracle, take_oracle
-from pl_mastermind.templates.pair_oracles import PairOracles
+from pl_mastermind.templates.oracles.pair_oracles import PairOracles
 
 
 def solve(

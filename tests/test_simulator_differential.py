@@ -5,9 +5,9 @@ import pennylane as qp
 import pytest
 
 import pl_mastermind as mm
-from pl_mastermind.templates.find_colors import ColorQuery
 from pl_mastermind.templates.oracle import kickback_state
-from pl_mastermind.templates.restricted_oracle import RestrictedOracle
+from pl_mastermind.templates.oracles.restricted_oracle import RestrictedOracle
+from pl_mastermind.templates.searches.find_colors import ColorQuery
 
 pytestmark = pytest.mark.filterwarnings("ignore::numpy.exceptions.ComplexWarning")
 

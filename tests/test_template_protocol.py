@@ -9,8 +9,8 @@ from reference import final_state, random_state
 
 import pl_mastermind as mm
 from pl_mastermind.templates.base import Template
+from pl_mastermind.templates.oracles.restricted_oracle import RestrictedOracle
 from pl_mastermind.templates.queries import expand_to_gates
-from pl_mastermind.templates.restricted_oracle import RestrictedOracle
 
 
 def black(**options):

@@ -156,8 +156,8 @@ def build_oracle(
 ) -> "Oracle":
     """The codemaker. It gives white pegs if asked to, or if the strategy needs them."""
     from pl_mastermind.strategies import TABLE
-    from pl_mastermind.templates.black_peg_oracle import BlackPegOracle
-    from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
+    from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
+    from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 
     named = TABLE.get(one_of("strategy", strategy, ["auto", *TABLE]))
     if pegs is None:

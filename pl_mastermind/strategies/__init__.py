@@ -8,7 +8,7 @@ from pl_mastermind.strategies.classical import CLASSICAL
 from pl_mastermind.strategies.knuth import KNUTH
 from pl_mastermind.strategies.pairs import PAIRS, TRIPLES
 from pl_mastermind.templates.oracle import Oracle
-from pl_mastermind.templates.pair_oracles import PairOracles
+from pl_mastermind.templates.oracles.pair_oracles import PairOracles
 
 # Of strategies with equally few queries, `auto` takes the earliest.
 TABLE = {

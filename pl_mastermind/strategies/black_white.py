@@ -9,9 +9,9 @@ from pl_mastermind.phases import long_parameters
 from pl_mastermind.strategies.base import Answer, Play, Strategy
 from pl_mastermind.strategies.guessing import ask
 from pl_mastermind.strategies.searches import ADAPTIVE, PARITY
-from pl_mastermind.templates.find_colors import FindColors, require_white_parity
 from pl_mastermind.templates.oracle import Oracle
-from pl_mastermind.templates.restricted_oracle import RestrictedOracle
+from pl_mastermind.templates.oracles.restricted_oracle import RestrictedOracle
+from pl_mastermind.templates.searches.find_colors import FindColors, require_white_parity
 
 _FILLER = 0
 

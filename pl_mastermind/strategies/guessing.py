@@ -11,7 +11,7 @@ from pl_mastermind.errors import RunError
 from pl_mastermind.game import register_size
 from pl_mastermind.notation import Code
 from pl_mastermind.strategies.base import Answer, Guess, Play
-from pl_mastermind.templates.blocks import EachBlock
+from pl_mastermind.templates.blocks.operators import EachBlock
 from pl_mastermind.templates.oracle import Oracle
 
 Player = Generator[Code, Guess, None]

@@ -7,10 +7,10 @@ import numpy as np
 from pl_mastermind.devices.outcomes import Circuit
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.strategies.base import Answer, Play, Strategy, best_colors
-from pl_mastermind.templates.find_two_color_positions import FindTwoColorPositions
 from pl_mastermind.templates.oracle import Oracle, require_multiple
-from pl_mastermind.templates.pair_oracles import PairOracles
-from pl_mastermind.templates.restricted_oracle import TwoColorOracle
+from pl_mastermind.templates.oracles.pair_oracles import PairOracles
+from pl_mastermind.templates.oracles.restricted_oracle import TwoColorOracle
+from pl_mastermind.templates.searches.find_two_color_positions import FindTwoColorPositions
 
 Pairs = list[tuple[int, int]]
 

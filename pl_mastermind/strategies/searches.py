@@ -2,13 +2,13 @@
 
 from pl_mastermind.phases import grover_iterations, long_parameters, parallel_queries
 from pl_mastermind.strategies.base import Strategy, one_circuit
-from pl_mastermind.templates.adaptive_search import AdaptiveSearch
-from pl_mastermind.templates.binary_search import BinarySearch, require_binary
-from pl_mastermind.templates.hunziker_meyer_search import HunzikerMeyerSearch
-from pl_mastermind.templates.inner_product_search import InnerProductSearch
 from pl_mastermind.templates.oracle import Oracle, require_full_count, require_multiple
-from pl_mastermind.templates.parallel_search import ParallelSearch, require_parallel
-from pl_mastermind.templates.parity_search import ParitySearch, checked_plan
+from pl_mastermind.templates.searches.adaptive_search import AdaptiveSearch
+from pl_mastermind.templates.searches.binary_search import BinarySearch, require_binary
+from pl_mastermind.templates.searches.hunziker_meyer_search import HunzikerMeyerSearch
+from pl_mastermind.templates.searches.inner_product_search import InnerProductSearch
+from pl_mastermind.templates.searches.parallel_search import ParallelSearch, require_parallel
+from pl_mastermind.templates.searches.parity_search import ParitySearch, checked_plan
 
 
 def _parity_queries(oracle: Oracle) -> int:

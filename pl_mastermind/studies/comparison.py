@@ -15,9 +15,9 @@ from pl_mastermind.strategies.base import Strategy
 from pl_mastermind.studies.costing import Coster
 from pl_mastermind.studies.floors import query_floor
 from pl_mastermind.templates.base import unrecorded
-from pl_mastermind.templates.black_peg_oracle import BlackPegOracle
-from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
 from pl_mastermind.templates.oracle import Oracle
+from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
+from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 from pl_mastermind.templates.queries import count_queries
 
 # One row of a table should take seconds: this is the amplitudes that its queries go through.

@@ -9,9 +9,9 @@ from pennylane.operation import Operator
 
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Blueprint, Labels, Template, without_adjoints
-from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
-from pl_mastermind.templates.blocks import BlockOperator
-from pl_mastermind.templates.color_fourier import ColorFourier
+from pl_mastermind.templates.blocks.color_fourier import ColorFourier
+from pl_mastermind.templates.blocks.operators import BlockOperator
+from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 from pl_mastermind.templates.queries import expand_to_gates
 
 _MAX_WIRES = 20_000

@@ -10,12 +10,12 @@ from pennylane.operation import Operator
 from pl_mastermind.game import register_size
 from pl_mastermind.limits import angle, one_of, real_number
 from pl_mastermind.phases import iteration_count, long_parameters
-from pl_mastermind.templates.adaptive_search import AdaptiveSearch
-from pl_mastermind.templates.color_diffusion import ColorDiffusion
+from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
+from pl_mastermind.templates.blocks.uniform import UniformColors
 from pl_mastermind.templates.oracle import Oracle, require_full_count
-from pl_mastermind.templates.parity_search import ParitySearch, checked_plan
-from pl_mastermind.templates.phase_oracle import PhaseOracle
-from pl_mastermind.templates.uniform import UniformColors
+from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
+from pl_mastermind.templates.searches.adaptive_search import AdaptiveSearch
+from pl_mastermind.templates.searches.parity_search import ParitySearch, checked_plan
 
 MODELS = ("shared", "separate", "parity")
 

@@ -18,8 +18,8 @@ from pl_mastermind.studies.objective import Objective
 from pl_mastermind.studies.pictures import new_figure
 from pl_mastermind.studies.sweep_file import SweepRow
 from pl_mastermind.templates.base import unrecorded
-from pl_mastermind.templates.black_peg_oracle import BlackPegOracle
-from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
+from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
+from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 
 _COST_LABELS = {"black-pegs": "expected share of black pegs", "probability": "P(whole secret)"}
 

@@ -28,8 +28,8 @@ from pl_mastermind.studies.models import checked_over_rotation
 from pl_mastermind.studies.objective import COSTS
 from pl_mastermind.studies.optimizers import OPTIMIZERS, choose_optimizer
 from pl_mastermind.studies.sweep_file import GRID, SETTINGS, SweepFile, SweepRow
-from pl_mastermind.templates.black_peg_oracle import BlackPegOracle
-from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
+from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
+from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 
 MAX_POINTS = 1_000_000
 _IN_FLIGHT = 2000

@@ -9,8 +9,8 @@ from pennylane.wires import Wires
 from pl_mastermind.game import register_size
 from pl_mastermind.limits import MAX_MODULUS, whole_number
 from pl_mastermind.templates.base import Labels, Template
+from pl_mastermind.templates.blocks.uniform import CounterEigenstate
 from pl_mastermind.templates.registers import Register, blocks_of, labels_of
-from pl_mastermind.templates.uniform import CounterEigenstate
 
 
 class Registers(NamedTuple):

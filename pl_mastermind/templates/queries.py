@@ -7,7 +7,7 @@ import pennylane as qp
 from pennylane.operation import Operator
 
 from pl_mastermind.templates.base import Blueprint, Steps, Template, inverse, without_adjoints
-from pl_mastermind.templates.blocks import BlockOperator
+from pl_mastermind.templates.blocks.operators import BlockOperator
 from pl_mastermind.templates.oracle import Oracle
 
 

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pl_mastermind.devices.braket.target import Target
-from pl_mastermind.templates.black_peg_oracle import BlackPegOracle
-from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
 from pl_mastermind.templates.oracle import Oracle
+from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
+from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 
 _ORACLES: dict[str, Any] = {"black": BlackPegOracle, "black-white": BlackWhitePegOracle}
 # JSON has no such numbers.

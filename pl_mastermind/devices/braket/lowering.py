@@ -11,7 +11,7 @@ from pennylane.operation import Operator
 
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Template
-from pl_mastermind.templates.codemaker import Codemaker
+from pl_mastermind.templates.oracles.codemaker import Codemaker
 from pl_mastermind.templates.queries import is_query
 
 MAX_GATES = 30_000

@@ -8,10 +8,10 @@ from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.gates import apply_gate, is_native, without_probes
 from pl_mastermind.devices.structured.state import Batch, ProductState
 from pl_mastermind.templates.base import Steps, inverse
-from pl_mastermind.templates.blocks import BlockOperator, PermuteWords
-from pl_mastermind.templates.color_diffusion import ColorDiffusion
-from pl_mastermind.templates.color_fourier import ColorFourier
-from pl_mastermind.templates.uniform import UniformColors
+from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
+from pl_mastermind.templates.blocks.color_fourier import ColorFourier
+from pl_mastermind.templates.blocks.operators import BlockOperator, PermuteWords
+from pl_mastermind.templates.blocks.uniform import UniformColors
 
 _CACHED_AMPLITUDES = 2**16
 

@@ -16,12 +16,12 @@ from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.state import TOLERANCE, ProductState
 from pl_mastermind.game import register_size
 from pl_mastermind.templates.base import Labels
-from pl_mastermind.templates.black_peg_oracle import BlackPegOracle
-from pl_mastermind.templates.black_white_peg_oracle import BlackWhitePegOracle
-from pl_mastermind.templates.find_colors import ColorQuery
 from pl_mastermind.templates.oracle import Oracle
-from pl_mastermind.templates.padded_oracle import PaddedOracle
-from pl_mastermind.templates.restricted_oracle import RestrictedOracle, TwoColorOracle
+from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
+from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
+from pl_mastermind.templates.oracles.padded_oracle import PaddedOracle
+from pl_mastermind.templates.oracles.restricted_oracle import RestrictedOracle, TwoColorOracle
+from pl_mastermind.templates.searches.find_colors import ColorQuery
 
 NO_MATCH = -1
 

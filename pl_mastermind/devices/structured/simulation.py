@@ -21,11 +21,11 @@ from pl_mastermind.devices.structured.oracle_rules import Call
 from pl_mastermind.devices.structured.state import ProductState, TooWideError
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Blueprint, Labels, Template, without_adjoints
-from pl_mastermind.templates.blocks import BlockOperator
-from pl_mastermind.templates.find_colors import ColorQuery
+from pl_mastermind.templates.blocks.operators import BlockOperator
 from pl_mastermind.templates.oracle import Oracle
-from pl_mastermind.templates.phase_oracle import PhaseOracle
+from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
 from pl_mastermind.templates.queries import open_template
+from pl_mastermind.templates.searches.find_colors import ColorQuery
 
 
 class Simulation:

@@ -7,7 +7,7 @@ import pennylane as qp
 
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Labels, Steps
-from pl_mastermind.templates.blocks import ColorOperator
+from pl_mastermind.templates.blocks.operators import ColorOperator
 
 MAX_DENSE_COLORS = 4096
 

@@ -9,8 +9,14 @@ from pennylane.wires import Wires
 from pl_mastermind.game import register_size
 from pl_mastermind.limits import whole_number
 from pl_mastermind.templates.base import Labels, Steps, inverse
-from pl_mastermind.templates.blocks import hadamards
-from pl_mastermind.templates.logic import add, choice_bit, choose_between, phase_on_word, write
+from pl_mastermind.templates.blocks.operators import hadamards
+from pl_mastermind.templates.gates.logic import (
+    add,
+    choice_bit,
+    choose_between,
+    phase_on_word,
+    write,
+)
 from pl_mastermind.templates.oracle import (
     Oracle,
     OracleTemplate,
@@ -20,7 +26,7 @@ from pl_mastermind.templates.oracle import (
     require_white,
     take_oracle,
 )
-from pl_mastermind.templates.restricted_oracle import checked_colors
+from pl_mastermind.templates.oracles.restricted_oracle import checked_colors
 
 
 def require_white_parity(oracle: Any) -> None:

@@ -4,10 +4,10 @@ from typing import Any
 
 from pl_mastermind.phases import iteration_count, long_parameters
 from pl_mastermind.templates.base import Steps, checked_phase
-from pl_mastermind.templates.color_diffusion import ColorDiffusion
+from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
+from pl_mastermind.templates.blocks.uniform import UniformColors
 from pl_mastermind.templates.oracle import Oracle, OracleTemplate, require_full_count, take_oracle
-from pl_mastermind.templates.phase_oracle import PhaseOracle
-from pl_mastermind.templates.uniform import UniformColors
+from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
 
 
 class AdaptiveSearch(OracleTemplate):

@@ -11,7 +11,7 @@ from pl_mastermind.errors import TooLargeError
 from pl_mastermind.game import register_size
 from pl_mastermind.phases import parallel_queries
 from pl_mastermind.templates.base import Steps, inverse
-from pl_mastermind.templates.blocks import EachBlock, PermuteWords
+from pl_mastermind.templates.blocks.operators import EachBlock, PermuteWords
 from pl_mastermind.templates.oracle import (
     Oracle,
     OracleTemplate,

@@ -8,8 +8,8 @@ import pennylane as qp
 from pl_mastermind.game import register_size
 from pl_mastermind.limits import whole_number
 from pl_mastermind.templates.base import Labels, Steps, Template
-from pl_mastermind.templates.blocks import EachBlock, PermuteWords
-from pl_mastermind.templates.logic import choice_bit, choose_between
+from pl_mastermind.templates.blocks.operators import EachBlock, PermuteWords
+from pl_mastermind.templates.gates.logic import choice_bit, choose_between
 from pl_mastermind.templates.oracle import Oracle, take_oracle
 from pl_mastermind.templates.registers import blocks_of
 

@@ -8,7 +8,7 @@ import pennylane as qp
 
 from pl_mastermind.game import register_size
 from pl_mastermind.templates.base import Labels, Steps
-from pl_mastermind.templates.blocks import BlockOperator, ColorOperator
+from pl_mastermind.templates.blocks.operators import BlockOperator, ColorOperator
 
 
 def uniform_gates(count: int, block: Labels) -> Steps:

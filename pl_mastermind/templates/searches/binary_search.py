@@ -6,7 +6,7 @@ from typing import Any
 import pennylane as qp
 
 from pl_mastermind.templates.base import Steps, inverse
-from pl_mastermind.templates.blocks import EachBlock, hadamards
+from pl_mastermind.templates.blocks.operators import EachBlock, hadamards
 from pl_mastermind.templates.oracle import (
     Oracle,
     OracleTemplate,

@@ -4,9 +4,9 @@ from typing import Any
 
 from pl_mastermind.notation import CodeLike
 from pl_mastermind.templates.base import Steps
-from pl_mastermind.templates.codemaker import Codemaker, Secret
-from pl_mastermind.templates.fourier_counter import FourierCounter, match_wires
-from pl_mastermind.templates.logic import add, holds
+from pl_mastermind.templates.gates.logic import add, holds
+from pl_mastermind.templates.oracles.codemaker import Codemaker, Secret
+from pl_mastermind.templates.oracles.fourier_counter import FourierCounter, match_wires
 
 
 class BlackPegOracle(Codemaker):

@@ -8,8 +8,8 @@ from pl_mastermind.game import register_size
 from pl_mastermind.limits import MAX_GUESS_WIRES, color_count, one_of, whole_number
 from pl_mastermind.notation import CodeLike, parse_code
 from pl_mastermind.templates.base import Steps
-from pl_mastermind.templates.fourier_counter import suits_fourier
 from pl_mastermind.templates.oracle import Oracle, counter_layout
+from pl_mastermind.templates.oracles.fourier_counter import suits_fourier
 from pl_mastermind.templates.registers import Register, lay_out
 
 

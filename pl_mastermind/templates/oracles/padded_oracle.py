@@ -6,10 +6,10 @@ import pennylane as qp
 
 from pl_mastermind.limits import position_count
 from pl_mastermind.templates.base import Steps
-from pl_mastermind.templates.logic import add, holds
+from pl_mastermind.templates.gates.logic import add, holds
 from pl_mastermind.templates.oracle import Oracle, counter_layout, require_full_count, take_oracle
+from pl_mastermind.templates.oracles.restricted_oracle import checked_colors
 from pl_mastermind.templates.registers import Register, lay_out
-from pl_mastermind.templates.restricted_oracle import checked_colors
 
 
 class PaddedOracle(Oracle):

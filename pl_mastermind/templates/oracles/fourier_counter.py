@@ -9,9 +9,9 @@ from pennylane.operation import Operator
 
 from pl_mastermind.game import is_power_of_two, register_size
 from pl_mastermind.templates.base import Labels, Steps, inverse
-from pl_mastermind.templates.color_fourier import ColorFourier
-from pl_mastermind.templates.conjunction import conjunction, conjunction_wires, relative_and
-from pl_mastermind.templates.logic import Condition
+from pl_mastermind.templates.blocks.color_fourier import ColorFourier
+from pl_mastermind.templates.gates.conjunction import conjunction, conjunction_wires, relative_and
+from pl_mastermind.templates.gates.logic import Condition
 
 
 def match_wires(conditions: int) -> int:

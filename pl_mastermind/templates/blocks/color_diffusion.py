@@ -3,9 +3,9 @@
 from typing import Any
 
 from pl_mastermind.templates.base import Labels, Steps, checked_phase, inverse
-from pl_mastermind.templates.blocks import ColorOperator
-from pl_mastermind.templates.logic import phase_on_word
-from pl_mastermind.templates.uniform import uniform_gates
+from pl_mastermind.templates.blocks.operators import ColorOperator
+from pl_mastermind.templates.blocks.uniform import uniform_gates
+from pl_mastermind.templates.gates.logic import phase_on_word
 
 
 class ColorDiffusion(ColorOperator):

@@ -8,10 +8,10 @@ from pennylane.operation import Operator
 from pl_mastermind.game import register_size
 from pl_mastermind.notation import CodeLike
 from pl_mastermind.templates.base import Steps, inverse
-from pl_mastermind.templates.codemaker import Codemaker, Secret
-from pl_mastermind.templates.conjunction import conjunction, conjunction_wires
-from pl_mastermind.templates.fourier_counter import FourierCounter, match_wires
-from pl_mastermind.templates.logic import add, holds
+from pl_mastermind.templates.gates.conjunction import conjunction, conjunction_wires
+from pl_mastermind.templates.gates.logic import add, holds
+from pl_mastermind.templates.oracles.codemaker import Codemaker, Secret
+from pl_mastermind.templates.oracles.fourier_counter import FourierCounter, match_wires
 
 # Up to four wires are ANDed into one work wire at little more than a ladder's cost.
 _FAN_IN = 4

@@ -10,7 +10,7 @@ import pennylane as qp
 from pennylane.operation import Operator
 
 from pl_mastermind.templates.base import Labels, Steps
-from pl_mastermind.templates.logic import Condition
+from pl_mastermind.templates.gates.logic import Condition
 
 
 def conjunction_wires(conditions: int, fan_in: int = 3) -> int:

@@ -7,13 +7,13 @@ import pennylane as qp
 
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Steps
-from pl_mastermind.templates.blocks import EachBlock
-from pl_mastermind.templates.color_fourier import MAX_DENSE_COLORS, ColorFourier
-from pl_mastermind.templates.logic import write
+from pl_mastermind.templates.blocks.color_fourier import MAX_DENSE_COLORS, ColorFourier
+from pl_mastermind.templates.blocks.operators import EachBlock
+from pl_mastermind.templates.blocks.uniform import UniformColors
+from pl_mastermind.templates.gates.logic import write
 from pl_mastermind.templates.oracle import Oracle, OracleTemplate, require_full_count, take_oracle
-from pl_mastermind.templates.phase_oracle import PhaseOracle
+from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
 from pl_mastermind.templates.registers import Register, blocks_of, interleave, lay_out
-from pl_mastermind.templates.uniform import UniformColors
 
 
 def inner_product_terms(colors: int, power: int) -> list[tuple[int, float]]:

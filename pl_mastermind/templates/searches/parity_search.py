@@ -6,7 +6,8 @@ from typing import Any
 
 from pl_mastermind.phases import ParityPlan, iteration_count, parity_plan
 from pl_mastermind.templates.base import Steps, checked_phase, inverse
-from pl_mastermind.templates.color_diffusion import ColorDiffusion
+from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
+from pl_mastermind.templates.blocks.uniform import UniformColors
 from pl_mastermind.templates.oracle import (
     Oracle,
     OracleTemplate,
@@ -14,8 +15,7 @@ from pl_mastermind.templates.oracle import (
     require_full_count,
     take_oracle,
 )
-from pl_mastermind.templates.phase_oracle import PhaseOracle
-from pl_mastermind.templates.uniform import UniformColors
+from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
 
 
 def checked_plan(oracle: Any) -> ParityPlan:

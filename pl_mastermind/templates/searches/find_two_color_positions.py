@@ -1,7 +1,7 @@
 """The paper's FindTwoColorPosition: Deutsch's algorithm on every position at once."""
 
 from pl_mastermind.templates.base import Steps, inverse
-from pl_mastermind.templates.blocks import hadamards
+from pl_mastermind.templates.blocks.operators import hadamards
 from pl_mastermind.templates.oracle import (
     Oracle,
     OracleTemplate,

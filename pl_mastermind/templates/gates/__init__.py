@@ -1,0 +1,1 @@
+"""Functions that yield PennyLane's own gates: reversible logic and phases. No template is here."""

@@ -1,0 +1,1 @@
+"""The algorithms: templates that call an oracle, and see only its public shape."""
