@@ -25,19 +25,19 @@ if TYPE_CHECKING:
     from pl_mastermind.strategies import STRATEGIES as STRATEGIES
     from pl_mastermind.strategies.base import Guess as Guess
     from pl_mastermind.strategies.solution import Solution as Solution
-    from pl_mastermind.studies.comparison import Comparison as Comparison
-    from pl_mastermind.studies.comparison import compare as compare
-    from pl_mastermind.studies.drawing import draw as draw
-    from pl_mastermind.studies.fit import Fit as Fit
-    from pl_mastermind.studies.fit import Step as Step
-    from pl_mastermind.studies.learning import learn_phase as learn_phase
-    from pl_mastermind.studies.plots import plot_convergence as plot_convergence
-    from pl_mastermind.studies.plots import plot_landscape as plot_landscape
-    from pl_mastermind.studies.plots import plot_phases as plot_phases
-    from pl_mastermind.studies.plots import plot_queries as plot_queries
-    from pl_mastermind.studies.sweep_file import SweepRow as SweepRow
-    from pl_mastermind.studies.sweep_file import read_sweep as read_sweep
-    from pl_mastermind.studies.sweeping import sweep as sweep
+    from pl_mastermind.studies.comparing.comparison import Comparison as Comparison
+    from pl_mastermind.studies.comparing.comparison import compare as compare
+    from pl_mastermind.studies.learning.fit import Fit as Fit
+    from pl_mastermind.studies.learning.fit import Step as Step
+    from pl_mastermind.studies.learning.learning import learn_phase as learn_phase
+    from pl_mastermind.studies.pictures.drawing import draw as draw
+    from pl_mastermind.studies.pictures.plots import plot_convergence as plot_convergence
+    from pl_mastermind.studies.pictures.plots import plot_landscape as plot_landscape
+    from pl_mastermind.studies.pictures.plots import plot_phases as plot_phases
+    from pl_mastermind.studies.pictures.plots import plot_queries as plot_queries
+    from pl_mastermind.studies.sweeps.sweep_file import SweepRow as SweepRow
+    from pl_mastermind.studies.sweeps.sweep_file import read_sweep as read_sweep
+    from pl_mastermind.studies.sweeps.sweeping import sweep as sweep
     from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion as ColorDiffusion
     from pl_mastermind.templates.blocks.color_fourier import ColorFourier as ColorFourier
     from pl_mastermind.templates.blocks.uniform import UniformColors as UniformColors
@@ -106,19 +106,19 @@ _HOMES = {
     "Guess": "strategies.base",
     "Solution": "strategies.solution",
     "solve": "solving",
-    "Comparison": "studies.comparison",
-    "compare": "studies.comparison",
-    "draw": "studies.drawing",
-    "Fit": "studies.fit",
-    "Step": "studies.fit",
-    "learn_phase": "studies.learning",
-    "SweepRow": "studies.sweep_file",
-    "read_sweep": "studies.sweep_file",
-    "sweep": "studies.sweeping",
-    "plot_convergence": "studies.plots",
-    "plot_landscape": "studies.plots",
-    "plot_phases": "studies.plots",
-    "plot_queries": "studies.plots",
+    "Comparison": "studies.comparing.comparison",
+    "compare": "studies.comparing.comparison",
+    "draw": "studies.pictures.drawing",
+    "Fit": "studies.learning.fit",
+    "Step": "studies.learning.fit",
+    "learn_phase": "studies.learning.learning",
+    "SweepRow": "studies.sweeps.sweep_file",
+    "read_sweep": "studies.sweeps.sweep_file",
+    "sweep": "studies.sweeps.sweeping",
+    "plot_convergence": "studies.pictures.plots",
+    "plot_landscape": "studies.pictures.plots",
+    "plot_phases": "studies.pictures.plots",
+    "plot_queries": "studies.pictures.plots",
 }
 
 __all__ = sorted(_HOMES)

@@ -10,7 +10,7 @@ from pl_mastermind.solving import play_out
 from pl_mastermind.strategies import TABLE
 from pl_mastermind.strategies.classical import halving_player
 from pl_mastermind.strategies.knuth import knuth_player
-from pl_mastermind.studies.floors import classical_floor
+from pl_mastermind.studies.comparing.floors import classical_floor
 
 
 def guesses(player, secret, colors):

@@ -8,7 +8,7 @@ from reference import elementary_gates, seeded_secret, two_qubit_gates
 
 import pl_mastermind as mm
 from pl_mastermind.strategies import TABLE
-from pl_mastermind.studies import costing
+from pl_mastermind.studies.comparing import costing
 
 
 def by_name(rows):

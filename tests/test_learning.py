@@ -7,8 +7,8 @@ from reference import long_iterations, one_position, seeded_secret
 
 import pl_mastermind as mm
 from pl_mastermind.devices.readout import Runner
-from pl_mastermind.studies.models import Model
-from pl_mastermind.studies.objective import Objective
+from pl_mastermind.studies.learning.models import Model
+from pl_mastermind.studies.learning.objective import Objective
 
 FAST = "mastermind.qubit"
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from pl_mastermind.cli import options, output
 
 if TYPE_CHECKING:
-    from pl_mastermind.studies.comparison import Comparison
+    from pl_mastermind.studies.comparing.comparison import Comparison
 
 _HEADINGS = (
     "Strategy",
@@ -35,7 +35,7 @@ def compare(
     """Play every strategy that applies, and list what each costs."""
     code = options.read_secret(secret, colors, one_based, random, positions, seed)
 
-    from pl_mastermind.studies import comparison
+    from pl_mastermind.studies.comparing import comparison
 
     rows = comparison.compare(
         code, colors, method=method, modulus=modulus, device=device, shots=shots, seed=seed

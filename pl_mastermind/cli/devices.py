@@ -14,7 +14,7 @@ from pl_mastermind.devices.braket.target import Target
 
 if TYPE_CHECKING:
     from pl_mastermind.strategies.solution import Solution
-    from pl_mastermind.studies.fit import Fit
+    from pl_mastermind.studies.learning.fit import Fit
 
 
 def devices(

@@ -50,10 +50,10 @@ def draw(
         raise ValueError("an image needs a file: add --output circuit.png")
     oracle = options.build_oracle(code, colors, strategy, pegs, method, modulus)
 
-    from pl_mastermind.studies import drawing, pictures
+    from pl_mastermind.studies.pictures import drawing, figures
 
     if form == "image" and path is not None:
-        pictures.check_picture_path(path)
+        figures.check_picture_path(path)
     out = output.console()
     drawn = drawing.draw(
         oracle, strategy, format=form, level=level, circuit=circuit, width=out.width

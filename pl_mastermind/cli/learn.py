@@ -9,7 +9,7 @@ from pl_mastermind.cli import options, output
 from pl_mastermind.cli.devices import device_facts
 
 if TYPE_CHECKING:
-    from pl_mastermind.studies.fit import Fit
+    from pl_mastermind.studies.learning.fit import Fit
 
 _TRAINING, _FAULTS = "Training", "A simulated fault of the phase gates"
 
@@ -61,11 +61,11 @@ def learn(
     code = options.read_secret(secret, colors, one_based, random, positions, seed)
     oracle = options.build_oracle(code, colors, "auto", None, method, modulus)
 
-    from pl_mastermind.studies import pictures, plots
-    from pl_mastermind.studies.learning import learn_phase
+    from pl_mastermind.studies.learning.learning import learn_phase
+    from pl_mastermind.studies.pictures import figures, plots
 
     if plot is not None:
-        pictures.check_picture_path(plot)
+        figures.check_picture_path(plot)
     with output.progress_bar() as bar:
         task = bar.add_task("Gradients", total=steps)
         fit = learn_phase(

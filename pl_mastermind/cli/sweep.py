@@ -75,10 +75,11 @@ def sweep(
     if workers is not None and scheduler is not None:
         raise ValueError("give --workers or --scheduler, not both")
 
-    from pl_mastermind.studies import pictures, plots, sweeping
+    from pl_mastermind.studies.pictures import figures, plots
+    from pl_mastermind.studies.sweeps import sweeping
 
     if plot is not None:
-        pictures.check_picture_path(plot)
+        figures.check_picture_path(plot)
         if plot.resolve() == path.resolve():
             raise ValueError("--plot names the sweep's own file: give the picture another name")
     counts: list[int] = []

@@ -13,8 +13,8 @@ from pl_mastermind.errors import RunError
 from pl_mastermind.solving import solve
 from pl_mastermind.strategies.base import Guess
 from pl_mastermind.strategies.solution import Solution
-from pl_mastermind.studies.fit import Fit, Step
-from pl_mastermind.studies.learning import learn_phase
+from pl_mastermind.studies.learning.fit import Fit, Step
+from pl_mastermind.studies.learning.learning import learn_phase
 
 
 def resume(

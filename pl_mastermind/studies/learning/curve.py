@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import brentq
 
-from pl_mastermind.studies.objective import Reading, Vector
+from pl_mastermind.studies.learning.objective import Reading, Vector
 
 
 class Curve:

@@ -14,7 +14,7 @@ from pl_mastermind.devices.outcomes import Circuit
 from pl_mastermind.devices.readout import Runner
 from pl_mastermind.game import bits_of, register_size
 from pl_mastermind.limits import one_of
-from pl_mastermind.studies.models import Model
+from pl_mastermind.studies.learning.models import Model
 
 COSTS = ("black-pegs", "probability")
 

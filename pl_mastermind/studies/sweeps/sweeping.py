@@ -23,11 +23,11 @@ from pl_mastermind.limits import (
 )
 from pl_mastermind.solving import solve
 from pl_mastermind.strategies import TABLE
-from pl_mastermind.studies.learning import learn_phase, step_budget
-from pl_mastermind.studies.models import checked_over_rotation
-from pl_mastermind.studies.objective import COSTS
-from pl_mastermind.studies.optimizers import OPTIMIZERS, choose_optimizer
-from pl_mastermind.studies.sweep_file import GRID, SETTINGS, SweepFile, SweepRow
+from pl_mastermind.studies.learning.learning import learn_phase, step_budget
+from pl_mastermind.studies.learning.models import checked_over_rotation
+from pl_mastermind.studies.learning.objective import COSTS
+from pl_mastermind.studies.learning.optimizers import OPTIMIZERS, choose_optimizer
+from pl_mastermind.studies.sweeps.sweep_file import GRID, SETTINGS, SweepFile, SweepRow
 from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 

@@ -11,12 +11,12 @@ from pl_mastermind.devices.readout import Runner
 from pl_mastermind.limits import color_count
 from pl_mastermind.phases import long_parameters, parallel_queries
 from pl_mastermind.strategies import TABLE, objection
-from pl_mastermind.studies.curve import Curve
-from pl_mastermind.studies.fit import Fit
-from pl_mastermind.studies.models import Model
-from pl_mastermind.studies.objective import Objective
-from pl_mastermind.studies.pictures import new_figure
-from pl_mastermind.studies.sweep_file import SweepRow
+from pl_mastermind.studies.learning.curve import Curve
+from pl_mastermind.studies.learning.fit import Fit
+from pl_mastermind.studies.learning.models import Model
+from pl_mastermind.studies.learning.objective import Objective
+from pl_mastermind.studies.pictures.figures import new_figure
+from pl_mastermind.studies.sweeps.sweep_file import SweepRow
 from pl_mastermind.templates.base import unrecorded
 from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle

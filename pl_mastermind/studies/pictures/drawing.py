@@ -11,7 +11,7 @@ from pl_mastermind.errors import TooLargeError, import_extra
 from pl_mastermind.limits import one_of, whole_number
 from pl_mastermind.strategies import choose_strategy
 from pl_mastermind.strategies.base import Play
-from pl_mastermind.studies.qasm import to_qasm
+from pl_mastermind.studies.pictures.qasm import to_qasm
 from pl_mastermind.templates.base import Steps, unrecorded
 from pl_mastermind.templates.oracle import Oracle, take_oracle
 from pl_mastermind.templates.queries import (

@@ -12,8 +12,8 @@ from pl_mastermind.notation import Code, CodeLike, parse_code
 from pl_mastermind.solving import play_out
 from pl_mastermind.strategies import TABLE, objection
 from pl_mastermind.strategies.base import Strategy
-from pl_mastermind.studies.costing import Coster
-from pl_mastermind.studies.floors import query_floor
+from pl_mastermind.studies.comparing.costing import Coster
+from pl_mastermind.studies.comparing.floors import query_floor
 from pl_mastermind.templates.base import unrecorded
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle

@@ -12,10 +12,10 @@ from pl_mastermind.devices.braket.runner import BraketRunner, Spending, open_run
 from pl_mastermind.devices.selection import device_name
 from pl_mastermind.limits import angle, whole_number
 from pl_mastermind.phases import long_parameters
-from pl_mastermind.studies.fit import Fit, Step
-from pl_mastermind.studies.models import Model
-from pl_mastermind.studies.objective import Objective, Slope, Vector
-from pl_mastermind.studies.optimizers import (
+from pl_mastermind.studies.learning.fit import Fit, Step
+from pl_mastermind.studies.learning.models import Model
+from pl_mastermind.studies.learning.objective import Objective, Slope, Vector
+from pl_mastermind.studies.learning.optimizers import (
     Climb,
     choose_optimizer,
     is_flat,

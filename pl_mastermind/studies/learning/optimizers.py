@@ -10,8 +10,8 @@ import pennylane as qp
 from scipy.optimize import brentq, minimize
 
 from pl_mastermind.limits import one_of, real_number
-from pl_mastermind.studies.curve import Curve
-from pl_mastermind.studies.objective import Objective, Slope, Vector
+from pl_mastermind.studies.learning.curve import Curve
+from pl_mastermind.studies.learning.objective import Objective, Slope, Vector
 
 _PENNYLANE = {
     "gradient-descent": qp.GradientDescentOptimizer,

@@ -1,0 +1,1 @@
+"""Strategies side by side: their queries, their lower bounds and their gates."""

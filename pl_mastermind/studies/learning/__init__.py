@@ -1,0 +1,1 @@
+"""Training a search's phases: the models, the cost, the optimisers and the result."""
