@@ -3,10 +3,10 @@
 import itertools
 
 import pl_mastermind as mm
-from pl_mastermind.devices.braket import emulator
-from pl_mastermind.devices.braket.compiler import Compiler
+from pl_mastermind.devices.braket.compiling.compiler import Compiler
 from pl_mastermind.devices.braket.lookup import find_target
-from pl_mastermind.devices.braket.money import dollars
+from pl_mastermind.devices.braket.rehearsing import emulator
+from pl_mastermind.devices.braket.targets.money import dollars
 
 QPUS = ("iqm-garnet", "iqm-emerald", "ionq-forte-enterprise", "rigetti-cepheus")
 GAMES = ((2, 2), (2, 4), (3, 4), (4, 4), (2, 6), (4, 6))

@@ -8,9 +8,9 @@ import typer
 
 from pl_mastermind.cli import options, output
 from pl_mastermind.devices.braket.lookup import find_target
-from pl_mastermind.devices.braket.money import dollars
-from pl_mastermind.devices.braket.profiles import shipped_profiles
-from pl_mastermind.devices.braket.target import Target
+from pl_mastermind.devices.braket.targets.money import dollars
+from pl_mastermind.devices.braket.targets.profiles import shipped_profiles
+from pl_mastermind.devices.braket.targets.target import Target
 
 if TYPE_CHECKING:
     from pl_mastermind.strategies.solution import Solution

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pl_mastermind.cli import learn, options, output, solve
-from pl_mastermind.devices.braket.money import dollars
+from pl_mastermind.devices.braket.targets.money import dollars
 
 if TYPE_CHECKING:
-    from pl_mastermind.devices.braket.record import Record
+    from pl_mastermind.devices.braket.submitting.record import Record
 
 
 def resume(

@@ -7,7 +7,7 @@ import pennylane as qp
 from pennylane.devices import Device, device_constructor
 
 from pl_mastermind.devices.braket.lookup import names_target
-from pl_mastermind.devices.braket.profiles import shipped_profiles
+from pl_mastermind.devices.braket.targets.profiles import shipped_profiles
 from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.structured.device import MastermindQubit
 from pl_mastermind.limits import did_you_mean

@@ -4,11 +4,11 @@ import dataclasses
 import os
 
 from pl_mastermind.devices.braket.device import checked_amount
-from pl_mastermind.devices.braket.jobs import build_oracle, unpack_result
 from pl_mastermind.devices.braket.lookup import find_target
-from pl_mastermind.devices.braket.money import Prices
-from pl_mastermind.devices.braket.record import Record, RecordFile
-from pl_mastermind.devices.braket.tracking import Tracker, pointing_to
+from pl_mastermind.devices.braket.submitting.jobs import build_oracle, unpack_result
+from pl_mastermind.devices.braket.submitting.record import Record, RecordFile
+from pl_mastermind.devices.braket.submitting.tracking import Tracker, pointing_to
+from pl_mastermind.devices.braket.targets.money import Prices
 from pl_mastermind.errors import RunError
 from pl_mastermind.solving import solve
 from pl_mastermind.strategies.base import Guess

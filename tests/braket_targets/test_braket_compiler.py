@@ -15,12 +15,12 @@ from sample_devices import QPU_PROFILES, ladder_document, real_path
 from scipy.stats import unitary_group
 
 import pl_mastermind as mm
-from pl_mastermind.devices.braket import emulator
-from pl_mastermind.devices.braket.compiler import Compiler
-from pl_mastermind.devices.braket.documents import parse_document
+from pl_mastermind.devices.braket.compiling.compiler import Compiler
+from pl_mastermind.devices.braket.compiling.native_gates import Rotation, to_native
+from pl_mastermind.devices.braket.compiling.program import Gate
 from pl_mastermind.devices.braket.lookup import find_target
-from pl_mastermind.devices.braket.native_gates import Rotation, to_native
-from pl_mastermind.devices.braket.program import Gate
+from pl_mastermind.devices.braket.rehearsing import emulator
+from pl_mastermind.devices.braket.targets.documents import parse_document
 
 DOCUMENTS = [*QPU_PROFILES.values(), "rigetti_ankaa_3"]
 VENDORS = ["iqm-garnet", "ionq-forte-enterprise", "rigetti-cepheus"]

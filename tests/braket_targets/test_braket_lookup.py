@@ -12,7 +12,7 @@ from sample_devices import (
 
 import pl_mastermind as mm
 from pl_mastermind.devices.braket.lookup import find_target, live_target, names_target
-from pl_mastermind.devices.braket.profiles import shipped_profiles
+from pl_mastermind.devices.braket.targets.profiles import shipped_profiles
 
 PROFILE = shipped_profiles()["iqm-garnet"].read_text()
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]

@@ -16,8 +16,8 @@ from sample_devices import GARNET, ladder_document
 
 import pl_mastermind as mm
 from pl_mastermind.devices.braket import record as records
-from pl_mastermind.devices.braket.service import Service
-from pl_mastermind.devices.braket.tracking import Tracker
+from pl_mastermind.devices.braket.submitting.service import Service
+from pl_mastermind.devices.braket.submitting.tracking import Tracker
 
 RECORD = Path("run.json")
 PRICE = 0.30 + 100 * 0.00145

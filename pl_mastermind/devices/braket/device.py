@@ -20,8 +20,8 @@ from pennylane.tape import QuantumScript
 
 from pl_mastermind.devices.braket.lookup import find_target
 from pl_mastermind.devices.braket.measurements import request_for, results_of, split_by_basis
-from pl_mastermind.devices.braket.record import RecordFile
 from pl_mastermind.devices.braket.requests import Request, Usage
+from pl_mastermind.devices.braket.submitting.record import RecordFile
 from pl_mastermind.errors import import_extra
 from pl_mastermind.limits import seed_value
 
@@ -93,11 +93,11 @@ class MastermindBraket(qp.devices.Device):
         import_extra("qiskit", "qpu", "Compiling for a Braket target")
         self._backend: Any  # a Submission or a Rehearsal; importing either loads Qiskit
         if self._file and max_cost is not None:
-            from pl_mastermind.devices.braket.submission import Submission
+            from pl_mastermind.devices.braket.submitting.submission import Submission
 
             self._backend = Submission(self._target, self._file, max_cost, timeout)
         else:
-            from pl_mastermind.devices.braket.rehearsal import Rehearsal
+            from pl_mastermind.devices.braket.rehearsing.rehearsal import Rehearsal
 
             self._backend = Rehearsal(self._target, max_cost, rng)
 

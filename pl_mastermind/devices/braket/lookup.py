@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pl_mastermind.devices.braket.documents import parse_document
-from pl_mastermind.devices.braket.profiles import parse_profile, shipped_profiles
-from pl_mastermind.devices.braket.target import Target, check_arn
-from pl_mastermind.devices.braket.text_files import parse_json_object, read_text
+from pl_mastermind.devices.braket.targets.documents import parse_document
+from pl_mastermind.devices.braket.targets.profiles import parse_profile, shipped_profiles
+from pl_mastermind.devices.braket.targets.target import Target, check_arn
 from pl_mastermind.errors import RunError
 from pl_mastermind.limits import did_you_mean
+from pl_mastermind.text_files import parse_json_object, read_text
 
 _MAX_MEGABYTES = 50
 
@@ -87,7 +87,7 @@ def _of_arn(arn: str) -> Target:
     check_arn(arn)
     if shipped := _shipped_with(arn):
         return shipped
-    from pl_mastermind.devices.braket.service import Service
+    from pl_mastermind.devices.braket.submitting.service import Service
 
     return _parse_reply(Service(arn).describe_device(), arn)
 

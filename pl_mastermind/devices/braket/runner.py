@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypedDict, TypeVar
 
 from pl_mastermind.devices.braket.device import MastermindBraket
-from pl_mastermind.devices.braket.jobs import describe_job, pack_result
 from pl_mastermind.devices.braket.lookup import names_target
 from pl_mastermind.devices.braket.requests import PastEmulatorError, Request
+from pl_mastermind.devices.braket.submitting.jobs import describe_job, pack_result
 from pl_mastermind.devices.outcomes import Circuit, Outcomes
 from pl_mastermind.devices.readout import Runner
 from pl_mastermind.devices.selection import names_device

@@ -9,9 +9,9 @@ import time
 from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
-from pl_mastermind.devices.braket.money import Prices
-from pl_mastermind.devices.braket.record import REFUSED, Record, RecordFile, Task
-from pl_mastermind.devices.braket.service import UNREADABLE, Service, ServiceError
+from pl_mastermind.devices.braket.submitting.record import REFUSED, Record, RecordFile, Task
+from pl_mastermind.devices.braket.submitting.service import UNREADABLE, Service, ServiceError
+from pl_mastermind.devices.braket.targets.money import Prices
 from pl_mastermind.errors import RunError
 
 # AWS does not say how long it remembers a client token. Beyond this, it alone is not relied on.

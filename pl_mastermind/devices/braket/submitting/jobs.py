@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pl_mastermind.devices.braket.target import Target
+from pl_mastermind.devices.braket.targets.target import Target
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle

@@ -17,7 +17,7 @@ from braket.device_schema.standardized_gate_model_qpu_device_properties_v1 impor
 from braket.emulation.device_emulator_properties import DeviceEmulatorProperties
 from braket.emulation.local_emulator import LocalEmulator
 
-from pl_mastermind.devices.braket.program import Program
+from pl_mastermind.devices.braket.compiling.program import Program
 from pl_mastermind.devices.memory import available_memory
 
 MAX_NOISY_QUBITS = 13

@@ -13,18 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from pl_mastermind.devices.braket import emulator
-from pl_mastermind.devices.braket.compiler import Compiler
+from pl_mastermind.devices.braket.compiling.compiler import Compiler
+from pl_mastermind.devices.braket.compiling.lowering import lower
+from pl_mastermind.devices.braket.compiling.program import Program
 from pl_mastermind.devices.braket.lookup import live_target
-from pl_mastermind.devices.braket.lowering import lower
-from pl_mastermind.devices.braket.money import dollars, exceeds
-from pl_mastermind.devices.braket.program import Program
-from pl_mastermind.devices.braket.record import Record, RecordFile, Task, now
-from pl_mastermind.devices.braket.rehearsal import most_price
+from pl_mastermind.devices.braket.rehearsing import emulator
+from pl_mastermind.devices.braket.rehearsing.rehearsal import most_price
 from pl_mastermind.devices.braket.requests import Outcome, Request, Usage
-from pl_mastermind.devices.braket.service import OFFLINE, RETIRED, Service
-from pl_mastermind.devices.braket.target import Target
-from pl_mastermind.devices.braket.tracking import Tracker, pointing_to
+from pl_mastermind.devices.braket.submitting.record import Record, RecordFile, Task, now
+from pl_mastermind.devices.braket.submitting.service import OFFLINE, RETIRED, Service
+from pl_mastermind.devices.braket.submitting.tracking import Tracker, pointing_to
+from pl_mastermind.devices.braket.targets.money import dollars, exceeds
+from pl_mastermind.devices.braket.targets.target import Target
 from pl_mastermind.errors import RunError, TooLargeError
 
 _HOPELESS = 0.01

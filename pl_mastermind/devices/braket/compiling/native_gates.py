@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pl_mastermind.devices.braket.program import Gate
-from pl_mastermind.devices.braket.target import Target
+from pl_mastermind.devices.braket.compiling.program import Gate
+from pl_mastermind.devices.braket.targets.target import Target
 
 _TOLERANCE = 1e-7  # on an angle; a probability changes by about its square
 _X = np.array([[0, 1], [1, 0]], dtype=complex)

@@ -4,15 +4,15 @@ import itertools
 from collections.abc import Mapping
 from typing import Any
 
-from pl_mastermind.devices.braket.money import TASK_FEE_USD, Prices
-from pl_mastermind.devices.braket.target import (
+from pl_mastermind.devices.braket.targets.money import TASK_FEE_USD, Prices
+from pl_mastermind.devices.braket.targets.target import (
     TWO_QUBIT_GATES,
     QubitErrors,
     Target,
     check_qubit_count,
     coupler,
 )
-from pl_mastermind.devices.braket.text_files import parse_json_object
+from pl_mastermind.text_files import parse_json_object
 
 # IonQ's limit is among AWS's quotas, and not in its documents.
 _IONQ_MAX_GATES = 2000

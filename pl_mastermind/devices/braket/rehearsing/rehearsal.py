@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from pl_mastermind.devices.bits import draw_shots
-from pl_mastermind.devices.braket import emulator
-from pl_mastermind.devices.braket.compiler import Compiler
-from pl_mastermind.devices.braket.money import dollars, exceeds
-from pl_mastermind.devices.braket.program import Program
+from pl_mastermind.devices.braket.compiling.compiler import Compiler
+from pl_mastermind.devices.braket.compiling.program import Program
+from pl_mastermind.devices.braket.rehearsing import emulator
 from pl_mastermind.devices.braket.requests import Outcome, PastEmulatorError, Request, Usage
-from pl_mastermind.devices.braket.target import Target
+from pl_mastermind.devices.braket.targets.money import dollars, exceeds
+from pl_mastermind.devices.braket.targets.target import Target
 
 _log = logging.getLogger("pl_mastermind")
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pl_mastermind.devices.braket.money import Prices
+from pl_mastermind.devices.braket.targets.money import Prices
 from pl_mastermind.errors import TooLargeError
 
 ONE_QUBIT_GATE_SETS = (("prx",), ("gpi", "gpi2"), ("rx", "rz"))

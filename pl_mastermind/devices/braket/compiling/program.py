@@ -8,7 +8,7 @@ from typing import NamedTuple
 from braket.circuits import Circuit
 from braket.circuits.serialization import IRType
 
-from pl_mastermind.devices.braket.target import Target, coupler
+from pl_mastermind.devices.braket.targets.target import Target, coupler
 
 
 class Gate(NamedTuple):

@@ -10,11 +10,11 @@ from pennylane.operation import Operator
 from qiskit import QuantumCircuit
 from qiskit.circuit.library import UnitaryGate
 
-from pl_mastermind.devices.braket.lowering import Lowered, Step, lower
-from pl_mastermind.devices.braket.native_gates import Rotation, idle, to_native
-from pl_mastermind.devices.braket.program import Gate, Program
-from pl_mastermind.devices.braket.routing import Routed, Router
-from pl_mastermind.devices.braket.target import MAX_PROGRAM_BYTES, Target
+from pl_mastermind.devices.braket.compiling.lowering import Lowered, Step, lower
+from pl_mastermind.devices.braket.compiling.native_gates import Rotation, idle, to_native
+from pl_mastermind.devices.braket.compiling.program import Gate, Program
+from pl_mastermind.devices.braket.compiling.routing import Routed, Router
+from pl_mastermind.devices.braket.targets.target import MAX_PROGRAM_BYTES, Target
 from pl_mastermind.errors import TooLargeError
 
 # Routing seldom makes up for more two-qubit gates than this, so longer forms are not routed.

@@ -8,8 +8,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from pl_mastermind.devices.braket.money import Prices
-from pl_mastermind.devices.braket.target import (
+from pl_mastermind.devices.braket.targets.money import Prices
+from pl_mastermind.devices.braket.targets.target import (
     QubitErrors,
     Target,
     check_qubit_count,
@@ -31,7 +31,7 @@ _KINDS = {
 def shipped_profiles() -> dict[str, Path]:
     """The profiles that come with the package, by name."""
     here = Path(__file__).resolve()
-    in_wheel, in_checkout = here.parents[1] / "profiles", here.parents[3] / "devices"
+    in_wheel, in_checkout = here.parents[2] / "profiles", here.parents[4] / "devices"
     folder = in_wheel if in_wheel.is_dir() else in_checkout
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 

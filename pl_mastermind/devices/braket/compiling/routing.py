@@ -20,7 +20,7 @@ from qiskit.circuit.library import CZGate
 from qiskit.transpiler import CouplingMap, InstructionProperties, PassManager
 from qiskit.transpiler.passes import SabreLayout, VF2Layout
 
-from pl_mastermind.devices.braket.target import Target, coupler
+from pl_mastermind.devices.braket.targets.target import Target, coupler
 from pl_mastermind.errors import TooLargeError
 
 _QISKIT_NAMES = {"cz": "cz", "zz": "rzz", "iswap": "iswap"}

@@ -15,7 +15,7 @@ from braket.aws import AwsSession
 from braket.ir.openqasm import Program
 from braket.tasks import GateModelQuantumTaskResult
 
-from pl_mastermind.devices.braket.record import Record, Task
+from pl_mastermind.devices.braket.submitting.record import Record, Task
 from pl_mastermind.errors import RunError
 
 _DEFAULT_REGION = "us-east-1"

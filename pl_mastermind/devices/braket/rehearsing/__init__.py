@@ -1,0 +1,1 @@
+"""Running compiled programs on this machine, under a model of the target's noise."""

@@ -1,0 +1,1 @@
+"""Paid runs on Braket: the calls to AWS, the cap, and the record that prevents paying twice."""
