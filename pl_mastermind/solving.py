@@ -10,12 +10,12 @@ from typing import Any
 import pennylane as qp
 
 from pl_mastermind.devices.braket.requests import PastEmulatorError
-from pl_mastermind.devices.braket.runner import BraketRunner, Spending, open_runner
-from pl_mastermind.devices.outcomes import Circuit, Outcomes
-from pl_mastermind.devices.readout import Runner
-from pl_mastermind.devices.selection import device_name
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.game import register_size
+from pl_mastermind.running.outcomes import Circuit, Outcomes
+from pl_mastermind.running.selection import device_name
+from pl_mastermind.running.simulator import Runner
+from pl_mastermind.running.targets import BraketRunner, Spending, open_runner
 from pl_mastermind.strategies import choose_strategy
 from pl_mastermind.strategies.base import Answer, Play, Strategy
 from pl_mastermind.strategies.solution import Solution

@@ -5,7 +5,7 @@ import pytest
 from reference import all_secrets, seeded_secret
 
 import pl_mastermind as mm
-from pl_mastermind.devices.outcomes import Shots
+from pl_mastermind.running.outcomes import Shots
 from pl_mastermind.solving import play_out
 from pl_mastermind.strategies import TABLE
 from pl_mastermind.strategies.classical import halving_player

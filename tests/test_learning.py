@@ -6,7 +6,7 @@ import pytest
 from reference import long_iterations, one_position, seeded_secret
 
 import pl_mastermind as mm
-from pl_mastermind.devices.readout import Runner
+from pl_mastermind.running.simulator import Runner
 from pl_mastermind.studies.learning.models import Model
 from pl_mastermind.studies.learning.objective import Objective
 

@@ -1,1 +1,1 @@
-"""Devices: the structured simulator, Braket targets, and the choice among them."""
+"""The PennyLane devices, `mastermind.qubit` and `mastermind.braket`, and what they share."""

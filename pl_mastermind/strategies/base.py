@@ -7,8 +7,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pl_mastermind.devices.outcomes import Circuit, Outcomes
 from pl_mastermind.notation import Code
+from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.templates.oracle import Oracle, OracleTemplate
 
 

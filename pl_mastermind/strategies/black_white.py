@@ -2,10 +2,10 @@
 
 from itertools import count, filterfalse, islice
 
-from pl_mastermind.devices.outcomes import Circuit
 from pl_mastermind.errors import RunError
 from pl_mastermind.game import register_size
 from pl_mastermind.phases import long_parameters
+from pl_mastermind.running.outcomes import Circuit
 from pl_mastermind.strategies.base import Answer, Play, Strategy
 from pl_mastermind.strategies.guessing import ask
 from pl_mastermind.strategies.searches import ADAPTIVE, PARITY

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pl_mastermind.devices.outcomes import Circuit
 from pl_mastermind.errors import TooLargeError
+from pl_mastermind.running.outcomes import Circuit
 from pl_mastermind.strategies.base import Answer, Play, Strategy, best_colors
 from pl_mastermind.templates.oracle import Oracle, require_multiple
 from pl_mastermind.templates.oracles.pair_oracles import PairOracles

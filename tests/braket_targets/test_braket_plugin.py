@@ -5,7 +5,7 @@ import pytest
 from sample_devices import FORTE, GARNET, SV1, real_document
 
 import pl_mastermind as mm
-from pl_mastermind.devices.readout import Runner
+from pl_mastermind.running.simulator import Runner
 
 DOCUMENTS = {SV1: "sv1", FORTE: "ionq_forte_enterprise_1", GARNET: "iqm_garnet"}
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from pl_mastermind.devices.outcomes import Circuit, Outcomes
-from pl_mastermind.devices.readout import Runner, wires_of
 from pl_mastermind.errors import RunError, TooLargeError
 from pl_mastermind.notation import Code, CodeLike, parse_code
+from pl_mastermind.running.outcomes import Circuit, Outcomes
+from pl_mastermind.running.simulator import Runner, wires_of
 from pl_mastermind.solving import play_out
 from pl_mastermind.strategies import TABLE, objection
 from pl_mastermind.strategies.base import Strategy

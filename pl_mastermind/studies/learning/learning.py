@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pennylane as qp
 
-from pl_mastermind.devices.braket.runner import BraketRunner, Spending, open_runner
-from pl_mastermind.devices.selection import device_name
 from pl_mastermind.limits import angle, whole_number
 from pl_mastermind.phases import long_parameters
+from pl_mastermind.running.selection import device_name
+from pl_mastermind.running.targets import BraketRunner, Spending, open_runner
 from pl_mastermind.studies.learning.fit import Fit, Step
 from pl_mastermind.studies.learning.models import Model
 from pl_mastermind.studies.learning.objective import Objective, Slope, Vector

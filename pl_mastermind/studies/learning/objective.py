@@ -10,10 +10,10 @@ import pennylane as qp
 from numpy.typing import NDArray
 from pennylane.devices import ExecutionConfig
 
-from pl_mastermind.devices.outcomes import Circuit
-from pl_mastermind.devices.readout import Runner
 from pl_mastermind.game import bits_of, register_size
 from pl_mastermind.limits import one_of
+from pl_mastermind.running.outcomes import Circuit
+from pl_mastermind.running.simulator import Runner
 from pl_mastermind.studies.learning.models import Model
 
 COSTS = ("black-pegs", "probability")

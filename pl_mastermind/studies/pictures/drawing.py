@@ -5,10 +5,10 @@ from typing import Any
 
 import pennylane as qp
 
-from pl_mastermind.devices.outcomes import Circuit
-from pl_mastermind.devices.readout import Runner, wires_of
 from pl_mastermind.errors import TooLargeError, import_extra
 from pl_mastermind.limits import one_of, whole_number
+from pl_mastermind.running.outcomes import Circuit
+from pl_mastermind.running.simulator import Runner, wires_of
 from pl_mastermind.strategies import choose_strategy
 from pl_mastermind.strategies.base import Play
 from pl_mastermind.studies.pictures.qasm import to_qasm

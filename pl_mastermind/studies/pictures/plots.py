@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pl_mastermind.devices.readout import Runner
 from pl_mastermind.limits import color_count
 from pl_mastermind.phases import long_parameters, parallel_queries
+from pl_mastermind.running.simulator import Runner
 from pl_mastermind.strategies import TABLE, objection
 from pl_mastermind.studies.learning.curve import Curve
 from pl_mastermind.studies.learning.fit import Fit

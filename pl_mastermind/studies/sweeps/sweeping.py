@@ -8,7 +8,6 @@ from functools import partial
 from itertools import islice, product
 from typing import Any
 
-from pl_mastermind.devices.selection import check_device
 from pl_mastermind.errors import RunError, TooLargeError
 from pl_mastermind.game import random_secret
 from pl_mastermind.limits import (
@@ -21,6 +20,7 @@ from pl_mastermind.limits import (
     shot_count,
     whole_number,
 )
+from pl_mastermind.running.selection import check_device
 from pl_mastermind.solving import solve
 from pl_mastermind.strategies import TABLE
 from pl_mastermind.studies.learning.learning import learn_phase, step_budget

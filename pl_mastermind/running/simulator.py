@@ -11,15 +11,15 @@ from pennylane.tape import QuantumScript
 from pennylane.wires import Wires
 
 from pl_mastermind.devices.bits import draw_shots
-from pl_mastermind.devices.braket import amazon_plugin
 from pl_mastermind.devices.memory import require_memory
-from pl_mastermind.devices.noise import depolarized
-from pl_mastermind.devices.outcomes import Circuit, IndependentBlocks, JointTable, Outcomes, Shots
-from pl_mastermind.devices.selection import check_device, device_name, is_braket_plugin, open_device
 from pl_mastermind.devices.structured.device import MastermindQubit
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
 from pl_mastermind.devices.structured.state import require_room
 from pl_mastermind.limits import real_number, seed_value, shot_count
+from pl_mastermind.running import amazon_plugin
+from pl_mastermind.running.faults import depolarized
+from pl_mastermind.running.outcomes import Circuit, IndependentBlocks, JointTable, Outcomes, Shots
+from pl_mastermind.running.selection import check_device, device_name, is_braket_plugin, open_device
 from pl_mastermind.templates.base import Labels
 from pl_mastermind.templates.queries import count_queries
 

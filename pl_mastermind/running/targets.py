@@ -10,10 +10,10 @@ from pl_mastermind.devices.braket.device import MastermindBraket
 from pl_mastermind.devices.braket.lookup import names_target
 from pl_mastermind.devices.braket.requests import PastEmulatorError, Request
 from pl_mastermind.devices.braket.submitting.jobs import describe_job, pack_result
-from pl_mastermind.devices.outcomes import Circuit, Outcomes
-from pl_mastermind.devices.readout import Runner
-from pl_mastermind.devices.selection import names_device
 from pl_mastermind.errors import TooLargeError
+from pl_mastermind.running.outcomes import Circuit, Outcomes
+from pl_mastermind.running.selection import names_device
+from pl_mastermind.running.simulator import Runner
 from pl_mastermind.templates.oracle import Oracle
 
 DEFAULT_SHOTS = 1000

@@ -1,0 +1,1 @@
+"""Runners: a `device` argument is resolved here, once, into something that runs circuits."""
