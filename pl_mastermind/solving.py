@@ -1,7 +1,7 @@
 """`solve`: play a strategy against an oracle, on a device."""
 
 import contextlib
-import dataclasses
+import functools
 import math
 import os
 from collections.abc import Callable, Sequence
@@ -9,13 +9,12 @@ from typing import Any
 
 import pennylane as qp
 
-from pl_mastermind.devices.braket.requests import PastEmulatorError
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.game import register_size
+from pl_mastermind.running.choice import open_runner
 from pl_mastermind.running.outcomes import Circuit, Outcomes
-from pl_mastermind.running.selection import device_name
-from pl_mastermind.running.simulator import Runner
-from pl_mastermind.running.targets import BraketRunner, Spending, open_runner
+from pl_mastermind.running.runner import Run, Runner
+from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.strategies import choose_strategy
 from pl_mastermind.strategies.base import Answer, Play, Strategy
 from pl_mastermind.strategies.solution import Solution
@@ -62,31 +61,16 @@ def solve(
     """
     problem = oracle if isinstance(oracle, PairOracles) else take_oracle(oracle)
     chosen = choose_strategy(strategy, problem)
-    spending = Spending(submit=submit, max_cost=max_cost, record=record, timeout=timeout)
-    runner = open_runner(device, shots, seed, depolarizing, spending)
-    if isinstance(runner, BraketRunner):
-        return _solve_on_target(problem, chosen, runner)
-    runner.expect(
-        problem.positions, min(chosen.wires_per_position(problem), register_size(problem.colors))
-    )
-    return _solution(problem, chosen, runner, play_out(chosen.play(problem), runner.run))
-
-
-def _solve_on_target(
-    problem: Oracle | PairOracles, chosen: Strategy, runner: BraketRunner
-) -> Solution:
+    spending = {"submit": submit, "max_cost": max_cost, "record": record, "timeout": timeout}
+    runner = open_runner(device, shots, seed, depolarizing, **spending)
     most_circuits = chosen.most_circuits(problem)
-    runner.begin("solve", problem, most_circuits, strategy=chosen.name)
-    try:
-        runner.approve(_foreseen(problem, chosen, most_circuits))
-        answer = play_out(chosen.play(problem), runner.run)
-    except PastEmulatorError as obstacle:
-        answer = play_out(chosen.play(problem), runner.estimating(obstacle))
-        answer = answer._replace(log_probability=answer.log_probability + runner.log_error_free)
-        return dataclasses.replace(
-            runner.finish(_solution(problem, chosen, runner, answer)), estimated=True
-        )
-    return runner.finish(_solution(problem, chosen, runner, answer))
+    width = min(chosen.wires_per_position(problem), register_size(problem.colors))
+    foresee = functools.partial(_foreseen, problem, chosen, most_circuits)
+    arguments = {"strategy": chosen.name}
+    runner.approve(Run("solve", problem, arguments, width, most_circuits, foresee, True))
+    solution = _solution(problem, chosen, runner, play_out(chosen.play(problem), runner.run))
+    runner.keep(solution)
+    return solution
 
 
 def _foreseen(problem: Oracle | PairOracles, chosen: Strategy, most_circuits: int) -> list[Circuit]:
@@ -96,7 +80,7 @@ def _foreseen(problem: Oracle | PairOracles, chosen: Strategy, most_circuits: in
     if not first or len(first) >= most_circuits:
         return first
     circuits: list[Circuit] = []
-    ideal = Runner("auto", None, None)
+    ideal = SimulatorRunner("auto", None, None)
 
     def run(batch: Sequence[Circuit]) -> list[Outcomes]:
         circuits.extend(batch)
@@ -111,19 +95,18 @@ def _foreseen(problem: Oracle | PairOracles, chosen: Strategy, most_circuits: in
 def _solution(
     problem: Oracle | PairOracles, chosen: Strategy, runner: Runner, answer: Answer
 ) -> Solution:
+    log_probability = float(answer.log_probability + (runner.tally.log_error_free or 0))
     return Solution(
+        **runner.usage()._asdict(),
         secret=answer.secret,
-        queries=runner.queries,
-        probability=math.exp(answer.log_probability),
-        log_probability=float(answer.log_probability),
+        probability=math.exp(log_probability),
+        log_probability=log_probability,
+        estimated=runner.tally.log_error_free is not None,
         strategy=chosen.name,
-        device=device_name(runner.device()),
         exact=chosen.exact,
         positions=problem.positions,
         colors=problem.colors,
-        shots=min(runner.shots_returned, default=runner.shots),
-        circuits=runner.circuits,
-        wires=runner.wires,
+        wires=runner.tally.wires,
         ties=answer.ties,
         invalid_share=answer.invalid_share,
         guesses=answer.guesses,

@@ -6,7 +6,7 @@ import pytest
 from reference import long_iterations, one_position, seeded_secret
 
 import pl_mastermind as mm
-from pl_mastermind.running.simulator import Runner
+from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.studies.learning.models import Model
 from pl_mastermind.studies.learning.objective import Objective
 
@@ -131,7 +131,7 @@ def test_depolarizing_noise_says_where_learning_gains_nothing():
 )
 def test_shifted_circuits_give_the_exact_gradient(model, cost, noise, device):
     search = Model.checked(model, game(2, 3 if noise else 6), None, 0.1, 0.05)
-    objective = Objective(search, cost, Runner(device, None, None, noise))
+    objective = Objective(search, cost, SimulatorRunner(device, None, None, noise))
     phases = 1 + np.arange(search.size) / 5
     assert objective._shifted(phases).gradient == pytest.approx(objective.slope(phases).gradient)
 

@@ -18,6 +18,8 @@ class Circuit(NamedTuple):
     operations: Sequence[Operator]
     measured: Labels
     width: int
+    spared: int = 0
+    """So many of the last operations get no simulated noise."""
 
 
 class Outcomes:

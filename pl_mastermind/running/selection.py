@@ -94,6 +94,20 @@ def device_name(device: Device) -> str:
     return str(getattr(device, "short_name", device.name))
 
 
+def default_shots(device: Any, shots: int | None) -> int | None:
+    """`shots`, or else those that the device was created with."""
+    if shots is not None or isinstance(device, str):
+        return shots
+    return qp.measurements.Shots(device.shots).total_shots or None
+
+
+def warn_of_unused_seed(device: Device, seed: int | None) -> None:
+    """A device that exists has its random numbers already."""
+    if seed is not None:
+        message = f"seed={seed} does not reach a device that already exists"
+        warnings.warn(f"{message}: seed {device_name(device)} itself", stacklevel=2)
+
+
 def is_braket_plugin(device: Device) -> bool:
     """Whether this is one of the devices of Amazon's own plugin."""
     return device_name(device).startswith("braket.")
@@ -115,9 +129,8 @@ def _checked_instance(device: Any, wires: Labels, seed: int | None, noisy: bool)
     if name == "braket.local.qubit":
         dense = "Density" in device._device.name
         name = "braket_dm" if dense else "braket_sv"
-    elif seed is not None:
-        message = f"seed={seed} does not reach a device that already exists: seed {name} itself"
-        warnings.warn(message, stacklevel=2)
+    else:
+        warn_of_unused_seed(device, seed)
     _require_fit(name, len(device.wires or wires), noisy)
     return device
 

@@ -1,12 +1,14 @@
-"""Running batches of circuits on any device, reading their blocks, and counting what ran."""
+"""The runner for any PennyLane device."""
 
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
 import pennylane as qp
-from pennylane.devices import Device
+from pennylane.devices import Device, ExecutionConfig
+from pennylane.operation import Operator
 from pennylane.tape import QuantumScript
 from pennylane.wires import Wires
 
@@ -15,17 +17,23 @@ from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.structured.device import MastermindQubit
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
 from pl_mastermind.devices.structured.state import require_room
-from pl_mastermind.limits import real_number, seed_value, shot_count
+from pl_mastermind.limits import real_number, seed_value
 from pl_mastermind.running import amazon_plugin
 from pl_mastermind.running.faults import depolarized
 from pl_mastermind.running.outcomes import Circuit, IndependentBlocks, JointTable, Outcomes, Shots
-from pl_mastermind.running.selection import check_device, device_name, is_braket_plugin, open_device
+from pl_mastermind.running.runner import Run, Runner, Usage, wires_of
+from pl_mastermind.running.selection import (
+    check_device,
+    default_shots,
+    device_name,
+    is_braket_plugin,
+    open_device,
+)
 from pl_mastermind.templates.base import Labels
-from pl_mastermind.templates.queries import count_queries
 
 
-class Runner:
-    """Runs the circuits of one solve or one training run, and keeps the tally."""
+class SimulatorRunner(Runner):
+    """Only a caller that runs once, and not in a loop over games, should set `may_spend`."""
 
     def __init__(
         self,
@@ -37,45 +45,57 @@ class Runner:
         may_spend: bool = False,
     ) -> None:
         check_device(device, may_spend)
-        if shots is None and not isinstance(device, str):
-            shots = qp.measurements.Shots(device.shots).total_shots or None
-        self.shots, self.seed = shot_count(shots), seed_value(seed)
+        super().__init__(default_shots(device, shots))
+        self._seed = seed_value(seed)
         self.depolarizing = real_number("depolarizing", depolarizing, 0, 1)
-        self.circuits = self.queries = self.wires = 0
-        self.shots_returned: list[int] = []
-        """For each sampled circuit. A QPU can return fewer shots than were asked for."""
         self._wanted = device
         self._device: Device | None = None
-        self._rng = np.random.default_rng(self.seed)
+        self._rng = np.random.default_rng(self._seed)
+
+    def approve(self, run: Run) -> None:
+        if self._wanted in ("auto", "mastermind.qubit") or isinstance(
+            self._wanted, MastermindQubit
+        ):
+            require_room(run.problem.positions, run.width)
+
+    def usage(self) -> Usage:
+        return self._counted(device_name(self.device()))
 
     def device(self, wires: Labels = (0,)) -> Device:
         """The device, opened for `wires` if this is its first use."""
         if self._device is None:
-            seed = self.seed if self.shots else None
+            seed = self._seed if self.shots else None
             self._device = open_device(self._wanted, wires, seed, self.depolarizing > 0)
         return self._device
 
-    def expect(self, positions: int, width: int) -> None:
-        """Refuse a game that mastermind.qubit cannot hold, before its circuits are built."""
-        if self._wanted in ("auto", "mastermind.qubit") or isinstance(
-            self._wanted, MastermindQubit
-        ):
-            require_room(positions, width)
+    def differentiate(
+        self, operations: Callable[[Any], Sequence[Operator]], observable: Operator, at: Any
+    ) -> tuple[float, Any] | None:
+        device = self.device(wires_of(operations(at)))
+        if self.shots or not device.supports_derivatives(ExecutionConfig(gradient_method="best")):
+            return None
 
-    def tally(self, operations: Sequence[Any]) -> Labels:
-        """Count one circuit that is about to run, and return its wires."""
-        wires = wires_of(operations)
-        self.circuits += 1
-        self.queries += count_queries(operations)
-        self.wires = max(self.wires, len(wires))
-        return wires
+        @qp.qnode(device)
+        def circuit(trained: Any) -> Any:
+            with qp.QueuingManager.stop_recording():
+                steps = operations(trained)
+                self.tally.count(steps)
+                steps = self._with_noise(steps)
+            for op in steps:
+                qp.apply(op)
+            return qp.expval(observable)
 
-    def with_noise(self, operations: Sequence[Any]) -> list[Any]:
-        """The operations under this run's noise."""
+        gradient = qp.grad(circuit)
+        with warnings.catch_warnings():
+            # Backpropagation takes the real part of a gradient that is real already.
+            warnings.simplefilter("ignore", np.exceptions.ComplexWarning)
+            slope = np.asarray(gradient(qp.numpy.array(at)), dtype=float)
+        return float(gradient.forward), slope
+
+    def _with_noise(self, operations: Sequence[Operator]) -> list[Operator]:
         return depolarized(operations, self.depolarizing) if self.depolarizing else [*operations]
 
-    def run(self, circuits: Sequence[Circuit], spared: int = 0) -> list[Outcomes]:
-        """Run the circuits as one batch. Each one's last `spared` operations get no noise."""
+    def run(self, circuits: Sequence[Circuit]) -> list[Outcomes]:
         if not circuits:
             return []
         device = self.device(wires_of([op for circuit in circuits for op in circuit.operations]))
@@ -84,9 +104,9 @@ class Runner:
             require_memory(32 * bits, f"this run measures {bits:,} bits", "Use fewer shots")
         tapes = []
         for circuit in circuits:
-            self.tally(circuit.operations)
-            cut = len(circuit.operations) - spared
-            operations = [*self.with_noise(circuit.operations[:cut]), *circuit.operations[cut:]]
+            self.tally.count(circuit.operations)
+            cut = len(circuit.operations) - circuit.spared
+            operations = [*self._with_noise(circuit.operations[:cut]), *circuit.operations[cut:]]
             if device_name(device) == amazon_plugin.NAME:
                 operations[:0] = amazon_plugin.padding(device)
             tapes.append(
@@ -122,14 +142,14 @@ class Runner:
                     values = draw_shots(values / values.sum(), self.shots, self._rng)
         if self.shots:
             bits = values.reshape(-1, len(circuit.measured))
-            self.shots_returned.append(len(bits))
+            self.tally.shots.append(len(bits))
             return Shots(bits.astype(int, copy=False), circuit.width)
         return IndependentBlocks(values) if values.ndim == 2 else JointTable(values, circuit.width)
 
     def _device_shots(self) -> int | None:
         """Braket's local simulators take no seed, so seeded shots are drawn here instead."""
         local = device_name(self.device()) == "braket.local.qubit"
-        return None if local and self.seed is not None else self.shots
+        return None if local and self._seed is not None else self.shots
 
     @contextmanager
     def _braket_precautions(self) -> Iterator[None]:
@@ -141,10 +161,3 @@ class Runner:
             if device_name(device) == amazon_plugin.NAME:
                 precautions.enter_context(amazon_plugin.paying_once(device))
             yield
-
-
-def wires_of(operations: Sequence[Any]) -> Labels:
-    """All wires of these operators, in the order of their first use."""
-    if len(operations) == 1:
-        return operations[0].wires.labels
-    return Wires.all_wires([op.wires for op in operations]).labels

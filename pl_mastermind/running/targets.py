@@ -1,146 +1,124 @@
-"""Runs a whole solve or training run on a Braket target, as one thing to approve and to record."""
+"""The two runners for a Braket target: a rehearsal and a submission."""
 
-import dataclasses
 import math
-import os
-from collections.abc import Callable, Sequence
-from typing import Any, TypedDict, TypeVar
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from pl_mastermind.devices.braket.device import MastermindBraket
-from pl_mastermind.devices.braket.lookup import names_target
-from pl_mastermind.devices.braket.requests import PastEmulatorError, Request
-from pl_mastermind.devices.braket.submitting.jobs import describe_job, pack_result
+import pennylane as qp
+
+from pl_mastermind.devices.braket.requests import Backend, PastEmulatorError, Request
+from pl_mastermind.devices.braket.submitting.jobs import describe_job
 from pl_mastermind.errors import TooLargeError
-from pl_mastermind.running.outcomes import Circuit, Outcomes
-from pl_mastermind.running.selection import names_device
-from pl_mastermind.running.simulator import Runner
+from pl_mastermind.running.outcomes import Circuit, Outcomes, Shots
+from pl_mastermind.running.runner import Run, Runner, Usage
+from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.templates.oracle import Oracle
+
+if TYPE_CHECKING:
+    from pl_mastermind.devices.braket.rehearsing.rehearsal import Rehearsal  # noqa: F401
+    from pl_mastermind.devices.braket.submitting.submission import Submission  # noqa: F401
 
 DEFAULT_SHOTS = 1000
 MAX_CIRCUITS = 10_000
 
-_Result = TypeVar("_Result", bound=Any)
+_Backend = TypeVar("_Backend", bound=Backend)
 
 
-class Spending(TypedDict):
-    """The arguments that `solve` and `learn_phase` pass on to the device."""
+class _TargetRunner(Runner, Generic[_Backend]):
+    """`tracker` is that of the user's device, if the backend is not this run's alone."""
 
-    submit: bool
-    max_cost: float | None
-    record: str | os.PathLike[str] | None
-    timeout: float | None
+    def __init__(self, backend: Any, shots: int | None, tracker: qp.Tracker | None) -> None:
+        super().__init__(DEFAULT_SHOTS if shots is None else shots)
+        self._backend: _Backend = backend
+        self._tracker, self._start = tracker, len(backend.used)
 
-
-def open_runner(
-    device: Any, shots: int | None, seed: int | None, depolarizing: float, spending: Spending
-) -> Runner:
-    """The runner for any `device` argument."""
-    if not names_device(device) and names_target(device):
-        opened = MastermindBraket(target=device, seed=seed, **spending)
-        return BraketRunner(opened, shots, None, depolarizing, owned=True)
-    if given := [
-        name for name, value in spending.items() if value is not None and value is not False
-    ]:
-        raise ValueError(
-            f"{given[0]} is for a device given as a Braket target (a profile's name, a file or an "
-            f"ARN), not for {device!r}. A mastermind.braket device takes it when it is created"
-        )
-    if isinstance(device, MastermindBraket):
-        return BraketRunner(device, shots, seed, depolarizing, owned=False)
-    return Runner(device, shots, seed, depolarizing, may_spend=True)
-
-
-class BraketRunner(Runner):
-    """`owned` says that the device was made for this run, so its record can name the arguments."""
-
-    def __init__(
-        self,
-        device: MastermindBraket,
-        shots: int | None,
-        seed: int | None,
-        depolarizing: float,
-        *,
-        owned: bool,
-    ) -> None:
-        super().__init__(device, shots, seed, depolarizing, may_spend=True)
-        if self.depolarizing:
-            raise ValueError("depolarizing is for simulators: a Braket target has noise of its own")
-        self.shots = self.shots or DEFAULT_SHOTS
-        self._braket, self._owned = device, owned
-        self._start = len(device._usage)
-        self._most_circuits = 0
-        self._job: dict[str, Any] | None = None
-        self.log_error_free = 0.0
-
-    def begin(self, function: str, oracle: Any, most_circuits: int, **arguments: Any) -> None:
-        """Refuse a run that is plainly too large, and note what `resume` would have to call."""
-        target = self._braket._target
-        if isinstance(oracle, Oracle):
-            target.check_width(len(oracle.wires) - len(oracle.work_wires), "at least ")
-        if most_circuits > MAX_CIRCUITS:
+    def approve(self, run: Run) -> None:
+        if isinstance(run.problem, Oracle):
+            least = len(run.problem.wires) - len(run.problem.work_wires)
+            self._backend.target.check_width(least, "at least ")
+        if run.most_circuits > MAX_CIRCUITS:
             raise TooLargeError(
-                f"this run can take {most_circuits:,} circuits, and a run on a Braket target at "
-                f"most {MAX_CIRCUITS:,}. Choose another strategy, or fewer steps"
+                f"this run can take {run.most_circuits:,} circuits, and a run on a Braket target "
+                f"at most {MAX_CIRCUITS:,}. Choose another strategy, or fewer steps"
             )
-        self._most_circuits = most_circuits
-        if self._owned and not self._braket.emulated:
-            self._job = describe_job(function, oracle, target, {"shots": self.shots, **arguments})
-            self._braket._backend.job = self._job
+        if circuits := run.foresee():
+            self._backend.approve(self._requests(circuits), run.most_circuits)
 
-    def approve(self, circuits: Sequence[Circuit]) -> None:
-        """Check the limits, the status and the cap for the whole run, given its like circuits."""
-        if circuits:
-            self._braket._backend.approve([*map(self._request, circuits)], self._most_circuits)
+    def run(self, circuits: Sequence[Circuit]) -> list[Outcomes]:
+        samples = self._backend.run(self._requests(circuits)) if circuits else []
+        for circuit, bits in zip(circuits, samples, strict=True):
+            self.tally.count(circuit.operations)
+            self.tally.shots.append(len(bits))
+        if self._tracker and self._tracker.active:
+            count, shots = len(circuits), sum(map(len, samples))
+            self._tracker.update(batches=1, simulations=count, executions=count, shots=shots)
+            self._tracker.record()
+        return [Shots(bits, c.width) for c, bits in zip(circuits, samples, strict=True)]
 
-    def run(self, circuits: Sequence[Circuit], spared: int = 0) -> list[Outcomes]:
+    def usage(self) -> Usage:
+        used, record = self._backend.used[self._start :], self._backend.record
+        return self._counted(
+            self._backend.target.name,
+            emulated=record is None,
+            qubits=max((circuit.qubits for circuit in used), default=0),
+            two_qubit_gates=sum(circuit.two_qubit_gates for circuit in used),
+            cost_usd=round(sum((circuit.cost_usd for circuit in used), 0.0), 6),
+            record=str(record) if record and used else None,
+        )
+
+    def _requests(self, circuits: Sequence[Circuit]) -> list[Request]:
+        assert self.shots is not None
+        return [Request(circuit.operations, circuit.measured, self.shots) for circuit in circuits]
+
+
+class RehearsalRunner(_TargetRunner["Rehearsal"]):
+    """Emulates the target. What is too large for that is priced, and simulated without noise."""
+
+    _may_estimate = False
+
+    def approve(self, run: Run) -> None:
+        self._may_estimate = run.may_estimate
         try:
-            return super().run(circuits, spared)
-        except BaseException:
-            # Back to this run's first circuit, so that the same call on the same device replays it.
-            if not self._braket.emulated:
-                del self._braket._usage[self._start :]
-                self._braket._backend.done = self._start
-            raise
+            super().approve(run)
+        except PastEmulatorError:
+            if not run.may_estimate:
+                raise
 
-    def estimating(
-        self, obstacle: PastEmulatorError
-    ) -> Callable[[Sequence[Circuit]], list[Outcomes]]:
-        """Start again, with a `run` that prices each circuit and simulates it without noise."""
-        ideal = Runner("auto", None, None)
-        self.circuits = self.queries = 0
-        del self._braket._usage[self._start :]
-
-        def run(circuits: Sequence[Circuit]) -> list[Outcomes]:
-            for circuit in circuits:
-                usage, error_free = self._braket._backend.estimate(self._request(circuit))
-                self.tally(circuit.operations)
-                self._braket._usage.append(usage)
-                self.log_error_free += math.log(error_free) if error_free else -math.inf
+    def run(self, circuits: Sequence[Circuit]) -> list[Outcomes]:
+        try:
+            return super().run(circuits)
+        except PastEmulatorError as obstacle:
+            if not self._may_estimate:
+                raise
             try:
-                return ideal.run(circuits)
+                outcomes = SimulatorRunner("auto", None, None).run(circuits)
             except TooLargeError:
                 raise obstacle from None
+        for request in self._requests(circuits):
+            self.tally.count(request.operations)
+            chance = self._backend.estimate(request)
+            so_far = self.tally.log_error_free or 0.0
+            self.tally.log_error_free = so_far + (math.log(chance) if chance else -math.inf)
+        return outcomes
 
-        return run
 
-    def finish(self, result: _Result) -> _Result:
-        """Add the target's figures to a `Solution` or a `Fit`, and keep it in the record."""
-        usage, file = self._braket._usage[self._start :], self._braket._file
-        result = dataclasses.replace(
-            result,
-            device=self._braket._target.name,
-            emulated=self._braket.emulated,
-            qubits=max((circuit.qubits for circuit in usage), default=0),
-            two_qubit_gates=sum(circuit.two_qubit_gates for circuit in usage),
-            cost_usd=round(sum((circuit.cost_usd for circuit in usage), 0.0), 6),
-            record=str(file.path) if file and usage else None,
-        )
-        if self._job and file and usage:
-            with file.editing() as record:
-                if record.job == self._job and record.result is None:
-                    record.result = pack_result(result)
-        return result
+class SubmissionRunner(_TargetRunner["Submission"]):
+    """Runs on Braket, and pays."""
 
-    def _request(self, circuit: Circuit) -> Request:
-        assert self.shots is not None
-        return Request(circuit.operations, circuit.measured, self.shots)
+    def approve(self, run: Run) -> None:
+        if self._tracker is None:
+            arguments = {"shots": self.shots, **run.arguments}
+            target = self._backend.target
+            self._backend.job = describe_job(run.function, run.problem, target, arguments)
+        super().approve(run)
+
+    def run(self, circuits: Sequence[Circuit]) -> list[Outcomes]:
+        try:
+            return super().run(circuits)
+        except BaseException:
+            # Back to this run's first circuit, so that the same call on the same device replays it.
+            del self._backend.used[self._start :]
+            raise
+
+    def keep(self, result: Any) -> None:
+        self._backend.keep(result)

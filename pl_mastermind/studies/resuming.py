@@ -3,7 +3,7 @@
 import dataclasses
 import os
 
-from pl_mastermind.devices.braket.device import checked_amount
+from pl_mastermind.devices.braket.backends import checked_amount
 from pl_mastermind.devices.braket.lookup import find_target
 from pl_mastermind.devices.braket.submitting.jobs import build_oracle, unpack_result
 from pl_mastermind.devices.braket.submitting.record import Record, RecordFile

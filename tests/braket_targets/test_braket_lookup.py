@@ -11,7 +11,8 @@ from sample_devices import (
 )
 
 import pl_mastermind as mm
-from pl_mastermind.devices.braket.lookup import find_target, live_target, names_target
+from pl_mastermind.devices.braket.lookup import find_target, names_target
+from pl_mastermind.devices.braket.targets.files import live_target
 from pl_mastermind.devices.braket.targets.profiles import shipped_profiles
 
 PROFILE = shipped_profiles()["iqm-garnet"].read_text()

@@ -5,7 +5,7 @@ import pytest
 from sample_devices import FORTE, GARNET, SV1, real_document
 
 import pl_mastermind as mm
-from pl_mastermind.running.simulator import Runner
+from pl_mastermind.running.simulator import SimulatorRunner
 
 DOCUMENTS = {SV1: "sv1", FORTE: "ionq_forte_enterprise_1", GARNET: "iqm_garnet"}
 
@@ -48,5 +48,5 @@ def test_an_offline_device_is_named(aws):
 def test_no_loop_over_games_takes_a_paid_device(aws):
     device = plugin_device(aws, SV1, 4)
     with pytest.raises(ValueError, match="can cost money"):
-        Runner(device, 100, None)
+        SimulatorRunner(device, 100, None)
     assert not aws.tasks

@@ -1,13 +1,8 @@
 """The PennyLane device ``mastermind.braket``."""
 
 import dataclasses
-import datetime
-import logging
-import math
 import os
-import secrets
 from collections.abc import Sequence
-from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +13,9 @@ from pennylane.devices.modifiers import simulator_tracking, single_tape_support
 from pennylane.exceptions import DeviceError
 from pennylane.tape import QuantumScript
 
-from pl_mastermind.devices.braket.lookup import find_target
+from pl_mastermind.devices.braket.backends import Spending, open_backend
 from pl_mastermind.devices.braket.measurements import request_for, results_of, split_by_basis
-from pl_mastermind.devices.braket.requests import Request, Usage
-from pl_mastermind.devices.braket.submitting.record import RecordFile
-from pl_mastermind.errors import import_extra
+from pl_mastermind.devices.braket.requests import Request
 from pl_mastermind.limits import seed_value
 
 _SAMPLED = (
@@ -74,32 +67,8 @@ class MastermindBraket(qp.devices.Device):
         timeout: float | None = None,
     ) -> None:
         super().__init__(wires=wires, shots=shots)
-        if not isinstance(submit, bool | np.bool_):
-            raise TypeError(f"submit must be True or False, not {submit!r}")
-        max_cost = checked_amount("max_cost", max_cost, "US dollars")
-        timeout = checked_amount("timeout", timeout, "seconds")
         rng = np.random.default_rng(seed_value(seed))
-        if submit and max_cost is None:
-            raise ValueError(
-                "submit needs max_cost (--max-cost), the most US dollars to spend. "
-                "A rehearsal gives the price."
-            )
-        self._target = find_target(target)
-        self._usage: list[Usage] = []
-        self._file = _record_file(record) if submit else None
-        if record is not None and not submit:
-            logging.getLogger("pl_mastermind").warning("A rehearsal writes no record.")
-
-        import_extra("qiskit", "qpu", "Compiling for a Braket target")
-        self._backend: Any  # a Submission or a Rehearsal; importing either loads Qiskit
-        if self._file and max_cost is not None:
-            from pl_mastermind.devices.braket.submitting.submission import Submission
-
-            self._backend = Submission(self._target, self._file, max_cost, timeout)
-        else:
-            from pl_mastermind.devices.braket.rehearsing.rehearsal import Rehearsal
-
-            self._backend = Rehearsal(self._target, max_cost, rng)
+        self.backend = open_backend(target, rng, Spending(submit, max_cost, record, timeout))
 
     @property
     def name(self) -> str:
@@ -108,26 +77,26 @@ class MastermindBraket(qp.devices.Device):
     @property
     def emulated(self) -> bool:
         """Whether results come from the emulator, and not from Braket."""
-        return self._file is None
+        return self.backend.record is None
 
     @property
     def cost_usd(self) -> float:
         """The price of all circuits that have given results; in a rehearsal, of the real run."""
-        return round(sum(usage.cost_usd for usage in self._usage), 6)
+        return round(sum(usage.cost_usd for usage in self.backend.used), 6)
 
     @property
     def two_qubit_gates(self) -> int:
         """The two-qubit gates of those circuits together, after routing."""
-        return sum(usage.two_qubit_gates for usage in self._usage)
+        return sum(usage.two_qubit_gates for usage in self.backend.used)
 
     @property
     def record(self) -> Path | None:
         """The file of the run record; `None` in a rehearsal."""
-        return self._file.path if self._file else None
+        return self.backend.record
 
     def __repr__(self) -> str:
         mode = "rehearsing" if self.emulated else "submitting to"
-        return f"<{self.name} device, {mode} {self._target.name}>"
+        return f"<{self.name} device, {mode} {self.backend.target.name}>"
 
     def setup_execution_config(
         self, config: ExecutionConfig | None = None, circuit: QuantumScript | None = None
@@ -158,11 +127,10 @@ class MastermindBraket(qp.devices.Device):
         if not circuits:
             return ()
         requests = [self._request(tape) for tape in circuits]
-        outcomes = self._backend.run(requests)
-        self._usage += [outcome.usage for outcome in outcomes]
+        samples = self.backend.run(requests)
         return tuple(
-            results_of(tape, request.measured, outcome.samples)
-            for tape, request, outcome in zip(circuits, requests, outcomes, strict=True)
+            results_of(tape, request.measured, bits)
+            for tape, request, bits in zip(circuits, requests, samples, strict=True)
         )
 
     def _request(self, tape: QuantumScript) -> Request:
@@ -186,26 +154,3 @@ def _require_sampling(tape: QuantumScript) -> tuple[list[QuantumScript], Any]:
                 "It gives counts, sample, probs, expval and var."
             )
     return [tape], lambda results: results[0]
-
-
-def checked_amount(name: str, value: Any, unit: str) -> float | None:
-    """Check a cap or a timeout, either of which may be left out."""
-    if value is None:
-        return None
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number of {unit}, not {value!r}")
-    if not 0 <= float(value) < math.inf:
-        raise ValueError(f"{name} must be a finite number of {unit}, 0 or more, not {value}")
-    return float(value)
-
-
-def _record_file(path: str | os.PathLike[str] | None) -> RecordFile:
-    if path is None:
-        stamp = datetime.datetime.now(datetime.UTC).strftime("%Y%m%d-%H%M%S")
-        path = f"mastermind-run-{stamp}-{secrets.token_hex(3)}.json"
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"record must be the path of a file, not {path!r}")
-    file = RecordFile(path)
-    if file.path.is_dir() or not file.path.parent.is_dir():
-        raise ValueError(f"record must name a file in a folder that exists, not {str(path)!r}")
-    return file

@@ -1,11 +1,13 @@
-"""What the device asks of a rehearsal or a submission, and what it gets back."""
+"""What a rehearsal and a submission are asked, and what they give back."""
 
 from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from pathlib import Path
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from pennylane.operation import Operator
 
+from pl_mastermind.devices.braket.targets.target import Target
 from pl_mastermind.errors import TooLargeError
 
 
@@ -25,9 +27,19 @@ class Usage(NamedTuple):
     cost_usd: float
 
 
-class Outcome(NamedTuple):
-    samples: np.ndarray  # a row for each shot, a column for each measured wire
-    usage: Usage
+class Backend(Protocol):
+    """A rehearsal or a submission."""
+
+    target: Target
+    record: Path | None
+    used: list[Usage]
+    """One for each circuit that has given its results."""
+
+    def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
+        """Check a whole run, of up to `most_circuits` circuits like these, before any of it."""
+
+    def run(self, requests: Sequence[Request]) -> list[np.ndarray]:
+        """Each circuit's bits: a row for each shot, a column for each measured wire."""
 
 
 class PastEmulatorError(TooLargeError):

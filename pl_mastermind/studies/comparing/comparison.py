@@ -8,7 +8,8 @@ from typing import Any
 from pl_mastermind.errors import RunError, TooLargeError
 from pl_mastermind.notation import Code, CodeLike, parse_code
 from pl_mastermind.running.outcomes import Circuit, Outcomes
-from pl_mastermind.running.simulator import Runner, wires_of
+from pl_mastermind.running.runner import wires_of
+from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.solving import play_out
 from pl_mastermind.strategies import TABLE, objection
 from pl_mastermind.strategies.base import Strategy
@@ -79,12 +80,14 @@ def compare(
         for strategy in TABLE.values():
             oracle = both if strategy.needs_white else black
             if objection(strategy, oracle) is None:
-                rows.append(_row(strategy, oracle, code, Runner(device, shots, seed), coster))
+                rows.append(
+                    _row(strategy, oracle, code, SimulatorRunner(device, shots, seed), coster)
+                )
     return rows
 
 
 def _row(
-    strategy: Strategy, oracle: Oracle, secret: Code, runner: Runner, coster: Coster
+    strategy: Strategy, oracle: Oracle, secret: Code, runner: SimulatorRunner, coster: Coster
 ) -> Comparison:
     row = Comparison(
         strategy=strategy.name,

@@ -10,8 +10,8 @@ import pennylane as qp
 
 from pl_mastermind.limits import angle, whole_number
 from pl_mastermind.phases import long_parameters
-from pl_mastermind.running.selection import device_name
-from pl_mastermind.running.targets import BraketRunner, Spending, open_runner
+from pl_mastermind.running.choice import open_runner
+from pl_mastermind.running.runner import Run
 from pl_mastermind.studies.learning.fit import Fit, Step
 from pl_mastermind.studies.learning.models import Model
 from pl_mastermind.studies.learning.objective import Objective, Slope, Vector
@@ -85,9 +85,8 @@ def learn_phase(
     (2.094395, 2.094395, 1.0)
     """
     search = Model.checked(model, take_oracle(oracle), iterations, over_rotation, offset)
-    spending = Spending(submit=submit, max_cost=max_cost, record=record, timeout=timeout)
-    runner = open_runner(device, shots, seed, depolarizing, spending)
-    runner.expect(oracle.positions, oracle.block_width)
+    spending = {"submit": submit, "max_cost": max_cost, "record": record, "timeout": timeout}
+    runner = open_runner(device, shots, seed, depolarizing, **spending)
     objective = Objective(search, cost, runner)
     ascend = choose_optimizer(optimizer, stepsize, search.size, bool(runner.shots))
     if steps is None:
@@ -99,29 +98,29 @@ def learn_phase(
             callback(_step(slope, slope.value))
 
     climb = Climb(objective, step_budget(steps), watch)
+    arguments = {
+        "start": first,
+        "iterations": search.iterations,
+        "steps": climb.steps,
+        "optimizer": optimizer,
+        "stepsize": stepsize,
+        "cost": objective.cost,
+        "model": search.kind,
+        "over_rotation": float(over_rotation),
+        "offset": search.offset,
+    }
+    most_circuits = climb.steps * 2 * sum(objective.degrees) + _CLOSING_CIRCUITS
     with qp.QueuingManager.stop_recording():
-        if isinstance(runner, BraketRunner):
-            runner.begin(
-                "learn_phase",
-                oracle,
-                climb.steps * 2 * sum(objective.degrees) + _CLOSING_CIRCUITS,
-                start=first,
-                iterations=search.iterations,
-                steps=climb.steps,
-                optimizer=optimizer,
-                stepsize=stepsize,
-                cost=objective.cost,
-                model=search.kind,
-                over_rotation=float(over_rotation),
-                offset=search.offset,
-            )
-            # No gate drops out at these phases, as some do at 0 or π, so no circuit is longer.
-            runner.approve([objective.circuit(1 + 0.1 * np.cos(np.arange(search.size)))])
+        # No gate drops out at these phases, as some do at 0 or π, so no circuit is longer.
+        longest = [objective.circuit(1 + 0.1 * np.cos(np.arange(search.size)))]
+        width = oracle.block_width
+        runner.approve(Run("learn_phase", oracle, arguments, width, most_circuits, lambda: longest))
         second = leave_stationary_point(climb, first)
         found = ascend(climb, second)
         notes = [] if second is first else ["The gradient at the start was zero, so it was moved."]
         fit = _report(climb, found, notes, float(over_rotation))
-    return runner.finish(fit) if isinstance(runner, BraketRunner) else fit
+    runner.keep(fit)
+    return fit
 
 
 def step_budget(steps: Any) -> int:
@@ -201,6 +200,7 @@ def _report(climb: Climb, found: Vector, notes: list[str], over_rotation: float)
 
     shared = search.kind == "shared"
     return Fit(
+        **runner.usage()._asdict(),
         phase=phases[0] if shared else None,
         analytic_phase=analytic[0] if shared and analytic else None,
         difference=phases[0] - analytic[0] if shared and analytic else None,
@@ -215,11 +215,7 @@ def _report(climb: Climb, found: Vector, notes: list[str], over_rotation: float)
         history=tuple(history),
         converged=converged,
         notes=tuple(notes),
-        circuits=runner.circuits,
-        shots=min(runner.shots_returned, default=runner.shots),
-        total_shots=sum(runner.shots_returned),
-        queries=runner.queries,
-        device=device_name(runner.device()),
+        total_shots=sum(runner.tally.shots),
         positions=search.oracle.positions,
         colors=search.oracle.colors,
         iterations=search.iterations,

@@ -1,19 +1,17 @@
 """What training maximises, measured by one more oracle call so that it needs no secret."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pennylane as qp
 from numpy.typing import NDArray
-from pennylane.devices import ExecutionConfig
 
 from pl_mastermind.game import bits_of, register_size
 from pl_mastermind.limits import one_of
 from pl_mastermind.running.outcomes import Circuit
-from pl_mastermind.running.simulator import Runner
+from pl_mastermind.running.runner import Runner
 from pl_mastermind.studies.learning.models import Model
 
 COSTS = ("black-pegs", "probability")
@@ -52,28 +50,8 @@ class Objective:
 
     def slope(self, phases: Vector) -> Slope:
         """The gradient: the device's own if it has one, or else from shifted circuits."""
-        device = self.runner.device(self.model.oracle.wires.labels)
-        if self.runner.shots or not device.supports_derivatives(
-            ExecutionConfig(gradient_method="best")
-        ):
-            return self._shifted(phases)
-
-        @qp.qnode(device)
-        def circuit(trained: Any) -> Any:
-            with qp.QueuingManager.stop_recording():
-                operations = self._operations(trained)
-                self.runner.tally(operations)
-                operations = self.runner.with_noise(operations)
-            for op in operations:
-                qp.apply(op)
-            return qp.expval(self._observable())
-
-        differentiate = qp.grad(circuit)
-        with warnings.catch_warnings():
-            # Backpropagation takes the real part of a gradient that is real already.
-            warnings.simplefilter("ignore", np.exceptions.ComplexWarning)
-            gradient = np.asarray(differentiate(qp.numpy.array(phases)), dtype=float)
-        return Slope(phases, float(differentiate.forward), gradient, np.zeros_like(gradient))
+        own = self.runner.differentiate(self._operations, self._observable(), phases)
+        return Slope(phases, *own, np.zeros_like(phases)) if own else self._shifted(phases)
 
     def values(self, points: Sequence[Vector]) -> list[Reading]:
         """The objective at each point, from one batch of circuits."""
@@ -99,13 +77,15 @@ class Objective:
             _, counter, _, work = self.model.oracle.registers
             resets = [qp.AmplitudeDamping(1.0, [wire]) for wire in counter + work]
             circuits = [
-                circuit._replace(operations=[*circuit.operations[:-1], *resets, self.model.oracle])
+                circuit._replace(
+                    operations=[*circuit.operations[:-1], *resets, self.model.oracle],
+                    spared=spared + len(resets),
+                )
                 for circuit in circuits
             ]
-            spared += len(resets)
         readings = []
-        results = self.runner.run(circuits, spared)
-        returned = self.runner.shots_returned[-len(points) :] or [0] * len(points)
+        results = self.runner.run(circuits)
+        returned = self.runner.tally.shots[-len(points) :] or [0] * len(points)
         for point, outcomes, shots in zip(points, results, returned, strict=True):
             [shares] = outcomes.marginals
             mean = float(shares @ scores)

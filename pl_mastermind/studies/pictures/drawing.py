@@ -8,7 +8,8 @@ import pennylane as qp
 from pl_mastermind.errors import TooLargeError, import_extra
 from pl_mastermind.limits import one_of, whole_number
 from pl_mastermind.running.outcomes import Circuit
-from pl_mastermind.running.simulator import Runner, wires_of
+from pl_mastermind.running.runner import wires_of
+from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.strategies import choose_strategy
 from pl_mastermind.strategies.base import Play
 from pl_mastermind.studies.pictures.qasm import to_qasm
@@ -89,7 +90,7 @@ _LEVELS = {"steps": _one_level, "queries": expand_to_queries, "gates": expand_to
 
 
 def _nth_circuit(play: Play, number: int) -> Circuit:
-    runner, seen = Runner("auto", None, None), 0
+    runner, seen = SimulatorRunner("auto", None, None), 0
     try:
         batch = next(play)
         while number > seen + len(batch):

@@ -9,7 +9,7 @@ import numpy as np
 
 from pl_mastermind.limits import color_count
 from pl_mastermind.phases import long_parameters, parallel_queries
-from pl_mastermind.running.simulator import Runner
+from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.strategies import TABLE, objection
 from pl_mastermind.studies.learning.curve import Curve
 from pl_mastermind.studies.learning.fit import Fit
@@ -52,7 +52,7 @@ def _landscape(fit: Fit, grid: Any) -> Any:
     with unrecorded():
         oracle = BlackPegOracle([0], fit.colors)
         model = Model.checked("shared", oracle, fit.iterations, fit.over_rotation, fit.offset)
-        objective = Objective(model, "black-pegs", Runner("mastermind.qubit", None, None))
+        objective = Objective(model, "black-pegs", SimulatorRunner("mastermind.qubit", None, None))
         [degree] = objective.degrees
         points = np.linspace(0, math.tau / model.gain, 2 * degree + 1, endpoint=False)
         curve = Curve(objective.values(list(points[:, None])), degree, model.gain)

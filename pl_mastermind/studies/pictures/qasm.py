@@ -6,7 +6,7 @@ import pennylane as qp
 from pennylane.operation import Operator
 
 from pl_mastermind.running.outcomes import Circuit
-from pl_mastermind.running.simulator import wires_of
+from pl_mastermind.running.runner import wires_of
 
 _NAMES = {
     "PauliX": "x",

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from pl_mastermind.devices.bits import draw_shots
 from pl_mastermind.devices.braket.compiling.compiler import Compiler
 from pl_mastermind.devices.braket.compiling.program import Program
 from pl_mastermind.devices.braket.rehearsing import emulator
-from pl_mastermind.devices.braket.requests import Outcome, PastEmulatorError, Request, Usage
+from pl_mastermind.devices.braket.requests import PastEmulatorError, Request, Usage
 from pl_mastermind.devices.braket.targets.money import dollars, exceeds
 from pl_mastermind.devices.braket.targets.target import Target
 
@@ -20,6 +21,8 @@ class Rehearsal:
     """Needs no account, and spends nothing."""
 
     def __init__(self, target: Target, max_cost: float | None, rng: np.random.Generator) -> None:
+        self.target, self.used = target, list[Usage]()
+        self.record: Path | None = None
         self._compiler = Compiler(target)
         self._max_cost = max_cost
         self._rng = rng
@@ -29,7 +32,6 @@ class Rehearsal:
         return self._compiler.compile(request.operations, request.measured)
 
     def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
-        """Check a whole run, of up to `most_circuits` circuits like these, before any of it."""
         programs = [self._compile(request) for request in requests]
         price = most_price(programs, requests, most_circuits)
         if self._max_cost is not None and exceeds(price, self._max_cost):
@@ -43,19 +45,20 @@ class Rehearsal:
             _log.info(message, most_circuits, dollars(price))
         _refuse_past_emulator(programs, price)
 
-    def estimate(self, request: Request) -> tuple[Usage, float]:
-        """What a circuit of any width takes, and the probability that a shot meets no error."""
+    def estimate(self, request: Request) -> float:
+        """Price a circuit of any width, and return the probability that a shot meets no error."""
         program = self._compile(request)
-        return _usage(program, request.shots), program.error_free_probability()
+        self.used.append(_usage(program, request.shots))
+        return program.error_free_probability()
 
-    def run(self, requests: Sequence[Request]) -> list[Outcome]:
+    def run(self, requests: Sequence[Request]) -> list[np.ndarray]:
         programs = [self._compile(request) for request in requests]
         _refuse_past_emulator(programs, most_price(programs, requests, len(requests)))
-        outcomes = []
+        samples = []
         for program, request in zip(programs, requests, strict=True):
-            samples = draw_shots(emulator.distribution(program), request.shots, self._rng)
-            outcomes.append(Outcome(samples, _usage(program, request.shots)))
-        return outcomes
+            samples.append(draw_shots(emulator.distribution(program), request.shots, self._rng))
+            self.used.append(_usage(program, request.shots))
+        return samples
 
 
 def _usage(program: Program, shots: int) -> Usage:

@@ -9,6 +9,7 @@ import functools
 import logging
 import uuid
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,13 +17,14 @@ import numpy as np
 from pl_mastermind.devices.braket.compiling.compiler import Compiler
 from pl_mastermind.devices.braket.compiling.lowering import lower
 from pl_mastermind.devices.braket.compiling.program import Program
-from pl_mastermind.devices.braket.lookup import live_target
 from pl_mastermind.devices.braket.rehearsing import emulator
 from pl_mastermind.devices.braket.rehearsing.rehearsal import most_price
-from pl_mastermind.devices.braket.requests import Outcome, Request, Usage
+from pl_mastermind.devices.braket.requests import Request, Usage
+from pl_mastermind.devices.braket.submitting.jobs import pack_result
 from pl_mastermind.devices.braket.submitting.record import Record, RecordFile, Task, now
 from pl_mastermind.devices.braket.submitting.service import OFFLINE, RETIRED, Service
 from pl_mastermind.devices.braket.submitting.tracking import Tracker, pointing_to
+from pl_mastermind.devices.braket.targets.files import live_target
 from pl_mastermind.devices.braket.targets.money import dollars, exceeds
 from pl_mastermind.devices.braket.targets.target import Target
 from pl_mastermind.errors import RunError, TooLargeError
@@ -45,20 +47,20 @@ class Submission:
                 "whole reply of `aws braket get-device`."
             )
         self.job: dict[str, Any] | None = None
-        self._target, self._arn, self._file = target, target.arn, file
+        self.target, self._arn, self._file = target, target.arn, file
         self._max_cost, self._timeout = max_cost, timeout
         self._tracker = Tracker(file, lambda: self._service)
-        self.done = 0  # the circuits that have given their results
+        self.record: Path | None = file.path
+        self.used: list[Usage] = []
         self._taken_up = False
         self._compiler: Compiler | None = None
         self._described: Any = None
 
     def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
-        """Check a whole run, of up to `most_circuits` circuits like these, before any of it."""
         with pointing_to(self._file):
             record = self._record()
             # A run that is under way was approved when it began, and `run` still guards the cap.
-            if record is None or record.latest(self.done) is None:
+            if record is None or record.latest(len(self.used)) is None:
                 programs = self._compile(requests)
                 price = most_price(programs, requests, most_circuits)
                 self._check_cap(record, price, "The run could cost")
@@ -66,8 +68,8 @@ class Submission:
                     message = "Expect mostly noise: a shot is free of errors with probability %.2g."
                     _log.warning(message, worst)
 
-    def run(self, requests: Sequence[Request]) -> list[Outcome]:
-        batch = dict(enumerate(requests, start=self.done))
+    def run(self, requests: Sequence[Request]) -> list[np.ndarray]:
+        batch = dict(enumerate(requests, start=len(self.used)))
         prints = {n: lower(r.operations, r.measured).fingerprint() for n, r in batch.items()}
         with pointing_to(self._file):
             if record := self._record():
@@ -80,8 +82,15 @@ class Submission:
             record = self._file.read()
             outcomes = [_outcome(record, circuit) for circuit in batch]
         # Only now, so that calling a QNode again after an error takes up the same tasks.
-        self.done += len(batch)
-        return outcomes
+        self.used += [usage for _, usage in outcomes]
+        return [samples for samples, _ in outcomes]
+
+    def keep(self, result: Any) -> None:
+        """Save what `job` returned, so that `resume` can show it without AWS."""
+        if self.job and self.used:
+            with self._file.editing() as record:
+                if record.job == self.job and record.result is None:
+                    record.result = pack_result(result)
 
     @functools.cached_property
     def _service(self) -> Service:
@@ -129,13 +138,13 @@ class Submission:
         reply = self._service.describe_device()
         if reply["deviceStatus"] in ("OFFLINE", "RETIRED"):
             reason = OFFLINE if reply["deviceStatus"] == "OFFLINE" else RETIRED
-            raise RunError(reason.format(device=self._target.name))
+            raise RunError(reason.format(device=self.target.name))
         if self._compiler is None or reply["deviceCapabilities"] != self._described:
-            self._compiler = Compiler(live_target(reply, self._target))
+            self._compiler = Compiler(live_target(reply, self.target))
             self._described = reply["deviceCapabilities"]
             if reply["deviceStatus"] != "ONLINE":
                 status = reply["deviceStatus"].lower()
-                _log.warning("%s is %s, so its tasks may wait.", self._target.name, status)
+                _log.warning("%s is %s, so its tasks may wait.", self.target.name, status)
         programs = []
         for operations, measured, shots in requests:
             self._compiler.target.check_shots(shots)
@@ -203,7 +212,7 @@ class Submission:
 
     def _reprice(self, circuit: int) -> None:
         """A request that is repeated is paid for at today's price, and under today's cap."""
-        prices = live_target(self._service.describe_device(), self._target).prices
+        prices = live_target(self._service.describe_device(), self.target).prices
         with self._file.editing() as record:
             task = record.latest(circuit)
             if task and task.open and not task.arn:
@@ -219,7 +228,7 @@ class Submission:
         )
         self._taken_up = True
         self._record()
-        _log.warning("Submitting to %s. The run record is %s", self._target.name, self._file.path)
+        _log.warning("Submitting to %s. The run record is %s", self.target.name, self._file.path)
 
 
 def _failure(task: Task) -> str:
@@ -228,7 +237,7 @@ def _failure(task: Task) -> str:
     return f"The task {task.arn or task.client_token} {ending}{reason}."
 
 
-def _outcome(record: Record, circuit: int) -> Outcome:
+def _outcome(record: Record, circuit: int) -> tuple[np.ndarray, Usage]:
     attempts = [task for task in record.tasks if task.circuit == circuit]
     task = attempts[-1]
     if task.counts is None:
@@ -241,4 +250,4 @@ def _outcome(record: Record, circuit: int) -> Outcome:
     # Counts have no order. This one keeps any part of the shots fair, and recurs in a replay.
     np.random.default_rng(uuid.UUID(task.client_token).int).shuffle(samples)
     cost = sum(attempt.cost_usd for attempt in attempts)
-    return Outcome(samples, Usage(task.qubits, task.two_qubit_gates, cost))
+    return samples, Usage(task.qubits, task.two_qubit_gates, cost)

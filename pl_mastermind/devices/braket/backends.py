@@ -1,0 +1,72 @@
+"""Opens a rehearsal or a submission, from a user's arguments."""
+
+import datetime
+import logging
+import math
+import os
+import secrets
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pl_mastermind.devices.braket.lookup import find_target
+from pl_mastermind.devices.braket.requests import Backend
+from pl_mastermind.devices.braket.submitting.record import RecordFile
+from pl_mastermind.errors import import_extra
+
+
+class Spending(NamedTuple):
+    """Whether to pay, how much, and where to keep the record. `solve` explains each."""
+
+    submit: bool = False
+    max_cost: float | None = None
+    record: str | os.PathLike[str] | None = None
+    timeout: float | None = None
+
+
+def open_backend(target: Any, rng: np.random.Generator, spending: Spending) -> Backend:
+    """Either loads Qiskit, so they are imported only here."""
+    if not isinstance(spending.submit, bool | np.bool_):
+        raise TypeError(f"submit must be True or False, not {spending.submit!r}")
+    max_cost = checked_amount("max_cost", spending.max_cost, "US dollars")
+    timeout = checked_amount("timeout", spending.timeout, "seconds")
+    if spending.submit and max_cost is None:
+        raise ValueError(
+            "submit needs max_cost (--max-cost), the most US dollars to spend. "
+            "A rehearsal gives the price."
+        )
+    found = find_target(target)
+    import_extra("qiskit", "qpu", "Compiling for a Braket target")
+    if spending.submit and max_cost is not None:
+        from pl_mastermind.devices.braket.submitting.submission import Submission
+
+        return Submission(found, _record_file(spending.record), max_cost, timeout)
+    if spending.record is not None:
+        logging.getLogger("pl_mastermind").warning("A rehearsal writes no record.")
+    from pl_mastermind.devices.braket.rehearsing.rehearsal import Rehearsal
+
+    return Rehearsal(found, max_cost, rng)
+
+
+def checked_amount(name: str, value: Any, unit: str) -> float | None:
+    """Check a cap or a timeout, either of which may be left out."""
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number of {unit}, not {value!r}")
+    if not 0 <= float(value) < math.inf:
+        raise ValueError(f"{name} must be a finite number of {unit}, 0 or more, not {value}")
+    return float(value)
+
+
+def _record_file(path: str | os.PathLike[str] | None) -> RecordFile:
+    if path is None:
+        stamp = datetime.datetime.now(datetime.UTC).strftime("%Y%m%d-%H%M%S")
+        path = f"mastermind-run-{stamp}-{secrets.token_hex(3)}.json"
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"record must be the path of a file, not {path!r}")
+    file = RecordFile(path)
+    if file.path.is_dir() or not file.path.parent.is_dir():
+        raise ValueError(f"record must name a file in a folder that exists, not {str(path)!r}")
+    return file

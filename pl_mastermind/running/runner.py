@@ -1,0 +1,104 @@
+"""What a runner is: it approves a run, runs batches of circuits, and reports what was used."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from pennylane.operation import Operator
+from pennylane.wires import Wires
+
+from pl_mastermind.limits import shot_count
+from pl_mastermind.running.outcomes import Circuit, Outcomes
+from pl_mastermind.templates.base import Labels
+from pl_mastermind.templates.queries import count_queries
+
+
+@dataclass(frozen=True)
+class Run:
+    """One call of `solve` or `learn_phase`, as far as it is known before any circuit has run."""
+
+    function: str
+    problem: Any
+    arguments: dict[str, Any]
+    """What `resume` would have to pass to make the same call."""
+    width: int
+    """The wires that are entangled with each other at one position."""
+    most_circuits: int
+    foresee: Callable[[], Sequence[Circuit]]
+    """Builds circuits like those that will run. That takes time, so only a target asks."""
+    may_estimate: bool = False
+    """Whether outcomes without noise will do where the noise cannot be simulated."""
+
+
+class Usage(NamedTuple):
+    """What a run took: the fields that `Solution` and `Fit` have in common."""
+
+    device: str
+    circuits: int
+    queries: int
+    shots: int | None
+    emulated: bool | None = None
+    qubits: int | None = None
+    two_qubit_gates: int | None = None
+    cost_usd: float | None = None
+    record: str | None = None
+
+
+@dataclass
+class Tally:
+    """The circuits that have run."""
+
+    circuits: int = 0
+    queries: int = 0
+    wires: int = 0
+    shots: list[int] = field(default_factory=list)
+    """For each sampled circuit. A QPU can return fewer shots than were asked for."""
+    log_error_free: float | None = None
+    """If outcomes stand in for noisy ones: the logarithm of the chance of meeting no error."""
+
+    def count(self, operations: Sequence[Operator]) -> None:
+        """Add one circuit."""
+        self.circuits += 1
+        self.queries += count_queries(operations)
+        self.wires = max(self.wires, len(wires_of(operations)))
+
+
+class Runner:
+    """Runs the circuits of one solve or one training run."""
+
+    depolarizing = 0.0
+
+    def __init__(self, shots: int | None) -> None:
+        self.shots, self.tally = shot_count(shots), Tally()
+
+    def approve(self, run: Run) -> None:
+        """Refuse a run that is past a limit or a cap, before any of it is paid for."""
+        raise NotImplementedError
+
+    def run(self, circuits: Sequence[Circuit]) -> list[Outcomes]:
+        """Run the circuits as one batch."""
+        raise NotImplementedError
+
+    def usage(self) -> Usage:
+        """What has been used so far."""
+        raise NotImplementedError
+
+    def differentiate(
+        self, operations: Callable[[Any], Sequence[Operator]], observable: Operator, at: Any
+    ) -> tuple[float, Any] | None:
+        """An expectation value and its gradient, or `None` if the device has no gradients."""
+        return None
+
+    def keep(self, result: Any) -> None:
+        """Save the run's `Solution` or `Fit`, if the run has a record."""
+
+    def _counted(self, device: str, **more: Any) -> Usage:
+        shots = min(self.tally.shots, default=self.shots)
+        return Usage(device, self.tally.circuits, self.tally.queries, shots, **more)
+
+
+def wires_of(operations: Sequence[Operator]) -> Labels:
+    """All wires of these operators, in the order of their first use."""
+    if len(operations) == 1:
+        return operations[0].wires.labels
+    return Wires.all_wires([op.wires for op in operations]).labels
