@@ -65,7 +65,7 @@ def test_the_public_api_is_as_pinned():
 
 
 def test_type_checkers_see_every_public_name():
-    tree = ast.parse((PACKAGE / "__init__.py").read_text(encoding="utf-8"))
+    tree = ast.parse((PACKAGE / "__init__.pyi").read_text(encoding="utf-8"))
     typed = {node.asname for node in ast.walk(tree) if isinstance(node, ast.alias) and node.asname}
     assert typed == set(mm.__all__)
 
