@@ -14,10 +14,12 @@ from pennylane.exceptions import DeviceError
 from pennylane.tape import QuantumScript
 
 from pl_mastermind.devices.braket.backends import Spending, open_backend
-from pl_mastermind.devices.braket.measurements import request_for, results_of, split_by_basis
 from pl_mastermind.devices.braket.requests import Request
+from pl_mastermind.devices.sampling import Sampling
+from pl_mastermind.errors import RunError
 from pl_mastermind.limits import seed_value
 
+_MOST_LISTED_WIRES = 30
 _SAMPLED = (
     qp.measurements.CountsMP,
     qp.measurements.ExpectationMP,
@@ -117,28 +119,53 @@ class MastermindBraket(qp.devices.Device):
         pipeline.add_transform(qp.defer_measurements, allow_postselect=False)
         pipeline.add_transform(preprocess.validate_device_wires, self.wires, name=self.name)
         pipeline.add_transform(qp.transforms.broadcast_expand)
-        pipeline.add_transform(qp.transforms.split_to_single_terms)
-        pipeline.add_transform(split_by_basis)
         return pipeline
 
     def execute(
         self, circuits: Sequence[QuantumScript], execution_config: ExecutionConfig | None = None
     ) -> tuple[Any, ...]:
-        if not circuits:
-            return ()
-        requests = [self._request(tape) for tape in circuits]
-        samples = self.backend.run(requests)
+        plans = [_sampling(tape) for tape in circuits]
+        requests = [
+            Request(
+                [*tape.operations, *setting.rotations], [*setting.basis], tape.shots.total_shots
+            )
+            for tape, plan in zip(circuits, plans, strict=True)
+            for setting in plan.settings
+        ]
+        samples = iter(self.backend.run(requests) if requests else ())
         return tuple(
-            results_of(tape, request.measured, bits)
-            for tape, request, bits in zip(circuits, requests, samples, strict=True)
+            _results(tape, plan, [next(samples) for _ in plan.settings])
+            for tape, plan in zip(circuits, plans, strict=True)
         )
 
-    def _request(self, tape: QuantumScript) -> Request:
-        # Called directly, `execute` can be given what the pipeline would have refused or split.
-        _require_sampling(tape)
-        if tape.batch_size is not None or len(split_by_basis(tape)[0]) > 1:
-            raise DeviceError("This circuit needs several tasks. Run it with qp.execute.")
-        return request_for(tape)
+
+def _sampling(tape: QuantumScript) -> Sampling:
+    # Called directly, `execute` can be given what the pipeline would have refused or split.
+    _require_sampling(tape)
+    if tape.batch_size is not None:
+        raise DeviceError("This circuit is broadcast. Run it with qp.execute.")
+    # As on default.qubit, a circuit on the wires 0 … n−1 is read in that order.
+    counted = tuple(range(len(tape.wires)))
+    plan = Sampling(tape.measurements, counted if {*tape.wires} == {*counted} else (*tape.wires,))
+    if not all(setting.basis for setting in plan.settings):
+        raise ValueError("The circuit measures no wire, so there is nothing to run.")
+    return plan
+
+
+def _results(tape: QuantumScript, plan: Sampling, samples: list[np.ndarray]) -> Any:
+    def read(start: int, end: int) -> Any:
+        values = plan.results([bits[start:end] for bits in samples], _MOST_LISTED_WIRES)
+        return values[0] if len(values) == 1 else tuple(values)
+
+    asked = tape.shots.total_shots
+    if not tape.shots.has_partitioned_shots:
+        return read(0, asked)
+    if (fewest := min(map(len, samples), default=asked)) < asked:
+        raise RunError(
+            f"Only {fewest} of {asked} shots came back, too few for the shot vector. "
+            "Their counts are in the run record."
+        )
+    return tuple(read(start, end) for start, end in tape.shots.bins())
 
 
 @qp.transform
