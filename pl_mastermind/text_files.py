@@ -1,11 +1,19 @@
-"""Reads profiles, capability documents and run records as editors and shells save them."""
+"""Reads users' files as editors, shells and spreadsheets save them."""
 
-import codecs
 import json
 from pathlib import Path
 from typing import Any
 
 from pl_mastermind.errors import TooLargeError
+
+
+def encoding_of(data: bytes) -> str:
+    """The UTF that `data` is in, if any. Decoding with it keeps a byte-order mark."""
+    # JSON's detection goes by the byte-order mark and by zero bytes, so it serves any text.
+    encoding = json.detect_encoding(data).removesuffix("-sig")
+    if encoding in ("utf-16", "utf-32"):
+        encoding += "-le" if data.startswith(b"\xff\xfe") else "-be"
+    return encoding
 
 
 def read_text(path: Path, max_megabytes: int) -> str:
@@ -22,18 +30,17 @@ def read_text(path: Path, max_megabytes: int) -> str:
     if len(data) > max_megabytes * 10**6:
         raise TooLargeError(f"it is larger than {max_megabytes} MB")
 
-    # JSON's detection goes by the byte-order mark and by zero bytes, so it serves TOML as well.
-    encoding = json.detect_encoding(data)
+    encoding = encoding_of(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
         raise ValueError(
-            f"line {line} is not {codecs.lookup(encoding).name} text; save the file as UTF-8"
+            f"line {line} is not {encoding} text; save the file as UTF-8"
         ) from error
     if not text.strip():
         raise ValueError("it is empty")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def parse_json_object(text: str) -> dict[str, Any]:

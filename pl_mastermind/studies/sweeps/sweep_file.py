@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import math
 import os
 import re
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from pl_mastermind.errors import RunError, TooLargeError
+from pl_mastermind.text_files import encoding_of
 
 FORMAT = 1
 _MAX_BYTES = 500_000_000
@@ -152,13 +152,9 @@ class SweepFile:
             raise TooLargeError(f"{self.path} is over 500 MB, which no sweep file is")
         data = self.path.read_bytes()
         self._size = len(data)
-        # JSON's detection goes by the byte-order mark and by zero bytes, so it serves CSV too.
-        guessed = json.detect_encoding(data).removesuffix("-sig")
-        if guessed in ("utf-16", "utf-32"):
-            guessed += "-le" if data.startswith(b"\xff\xfe") else "-be"
         try:
-            self._encoding = guessed
-            return data.decode(guessed)
+            self._encoding = encoding_of(data)
+            return data.decode(self._encoding)
         except UnicodeDecodeError:
             # Our own columns are ASCII, so any code page reads them right and keeps the rest.
             self._encoding = "latin-1"
