@@ -17,7 +17,6 @@ from pl_mastermind.cli import app
 
 PACKAGE = Path(mm.__file__).parent
 PINNED = Path(__file__).parent / "data" / "public-api.txt"
-LAYERS = ["cli", "studies", "solving", "strategies", "devices", "templates"]
 ATTRIBUTES = {
     "Oracle": "positions colors modulus guess_wires guess_blocks "
     "counter_wires white_wires work_wires",
@@ -68,18 +67,6 @@ def test_type_checkers_see_every_public_name():
     tree = ast.parse((PACKAGE / "__init__.pyi").read_text(encoding="utf-8"))
     typed = {node.asname for node in ast.walk(tree) if isinstance(node, ast.alias) and node.asname}
     assert typed == set(mm.__all__)
-
-
-def test_imports_point_one_way():
-    def level(name):
-        return LAYERS.index(name) if name in LAYERS else len(LAYERS)
-
-    for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("__*__.py")):
-        own = level(path.relative_to(PACKAGE).parts[0].removesuffix(".py"))
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("pl_mastermind"):
-                for alias in node.names:
-                    assert level(f"{node.module}.{alias.name}".split(".")[1]) >= own, path
 
 
 def test_the_plain_maths_needs_no_pennylane():
