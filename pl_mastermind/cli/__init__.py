@@ -15,6 +15,7 @@ import typer
 
 from pl_mastermind import __version__
 from pl_mastermind.cli import compare, devices, draw, learn, resume, solve, sweep
+from pl_mastermind.cli.groups import with_groups
 from pl_mastermind.cli.output import BAD_INPUT, INTERRUPTED, reporting_errors, say
 
 app = typer.Typer(
@@ -30,9 +31,9 @@ app = typer.Typer(
 # So that "-1,2" reaches the parser of secrets, which can say what is wrong with it.
 _TAKES_SECRET = {"ignore_unknown_options": True}
 for command in (solve.solve, compare.compare, draw.draw, learn.learn):
-    app.command(context_settings=_TAKES_SECRET)(reporting_errors(command))
+    app.command(context_settings=_TAKES_SECRET)(reporting_errors(with_groups(command)))
 for other in (sweep.sweep, devices.devices, resume.resume):
-    app.command()(reporting_errors(other))
+    app.command()(reporting_errors(with_groups(other)))
 
 
 class _Progress(logging.Handler):

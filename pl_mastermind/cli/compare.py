@@ -20,25 +20,25 @@ _HEADINGS = (
 
 
 def compare(
-    secret: options.Secret = None,
-    colors: options.Colors = 6,
-    one_based: options.OneBased = False,
-    random: options.Random = False,
-    positions: options.Positions = None,
+    game: options.Game,
     method: options.Method = "fourier",
-    modulus: options.Modulus = None,
     device: options.Device = "auto",
     shots: options.Shots = None,
-    seed: options.Seed = None,
     json: options.Json = False,
 ) -> None:
     """Play every strategy that applies, and list what each costs."""
-    code = options.read_secret(secret, colors, one_based, random, positions, seed)
+    code, colors = game.code, game.colors
 
     from pl_mastermind.studies.comparing import comparison
 
     rows = comparison.compare(
-        code, colors, method=method, modulus=modulus, device=device, shots=shots, seed=seed
+        code,
+        colors,
+        method=method,
+        modulus=game.modulus,
+        device=device,
+        shots=shots,
+        seed=game.seed,
     )
     if json:
         output.print_json({"positions": len(code), "colors": colors, "strategies": rows})

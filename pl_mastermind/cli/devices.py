@@ -13,8 +13,7 @@ from pl_mastermind.devices.braket.targets.profiles import shipped_profiles
 from pl_mastermind.devices.braket.targets.target import Target
 
 if TYPE_CHECKING:
-    from pl_mastermind.strategies.solution import Solution
-    from pl_mastermind.studies.learning.fit import Fit
+    from pl_mastermind.running.runner import Usage
 
 
 def devices(
@@ -36,7 +35,7 @@ def devices(
         _print_table(targets)
 
 
-def device_facts(result: "Solution | Fit") -> list[tuple[str, object]]:
+def device_facts(result: "Usage") -> list[tuple[str, object]]:
     """The rows that say where a result comes from, and on a Braket target, what it cost."""
     if result.emulated is None or result.cost_usd is None:
         return [("Device", result.device)]

@@ -13,16 +13,10 @@ _ASCII = str.maketrans("─│╭╰├┤╮╯●○†ϕ·", "-|,`||,'*o+p.")
 
 
 def draw(
-    secret: options.Secret = None,
-    colors: options.Colors = 6,
-    one_based: options.OneBased = False,
-    random: options.Random = False,
-    positions: options.Positions = None,
+    game: options.Game,
     pegs: options.Pegs = None,
     method: options.Method = "ripple",
-    modulus: options.Modulus = None,
     strategy: options.Strategy = "auto",
-    seed: options.Seed = None,
     form: Annotated[
         str | None,
         typer.Option("--format", help="text, image or qasm. By default, what --output ends in."),
@@ -37,7 +31,6 @@ def draw(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
 ) -> None:
     """Show a strategy's circuit as text, as an image or as OpenQASM 3."""
-    code = options.read_secret(secret, colors, one_based, random, positions, seed)
     path = None if path == Path("-") else path
     if path is not None:
         check_output_path(path)
@@ -48,7 +41,7 @@ def draw(
         raise ValueError(f"{path} exists. Give another name, or --overwrite")
     if form == "image" and path is None:
         raise ValueError("an image needs a file: add --output circuit.png")
-    oracle = options.build_oracle(code, colors, strategy, pegs, method, modulus)
+    oracle = game.oracle(method, strategy, pegs)
 
     from pl_mastermind.studies.pictures import drawing, figures
 

@@ -11,35 +11,28 @@ from pl_mastermind.cli.devices import device_facts
 if TYPE_CHECKING:
     from pl_mastermind.studies.learning.fit import Fit
 
-_TRAINING, _FAULTS = "Training", "A simulated fault of the phase gates"
+_FAULTS = "A simulated fault of the phase gates"
 
 
 def learn(
-    secret: options.Secret = None,
-    colors: options.Colors = 6,
-    one_based: options.OneBased = False,
-    random: options.Random = False,
-    positions: options.Positions = None,
+    game: options.Game,
+    training: options.Training,
+    spending: options.Spending,
     method: options.Method = "ripple",
-    modulus: options.Modulus = None,
     device: options.Device = "auto",
     shots: options.Shots = None,
-    seed: options.Seed = None,
     depolarizing: options.Depolarizing = 0.0,
-    start: options.Start = 1.0,
-    steps: options.Steps = None,
-    optimizer: options.Optimizer = "auto",
-    stepsize: options.Stepsize = None,
-    cost: options.Cost = "black-pegs",
     iterations: Annotated[
         int | None,
-        typer.Option(help="By default the least that can be exact.", rich_help_panel=_TRAINING),
+        typer.Option(
+            help="By default the least that can be exact.", rich_help_panel=options.TRAINING
+        ),
     ] = None,
     model: Annotated[
         str,
         typer.Option(
             help="shared (one phase), separate (two an iteration) or parity.",
-            rich_help_panel=_TRAINING,
+            rich_help_panel=options.TRAINING,
         ),
     ] = "shared",
     over_rotation: Annotated[
@@ -51,15 +44,10 @@ def learn(
     plot: Annotated[
         Path | None, typer.Option(help="Save the landscape and the convergence as a picture.")
     ] = None,
-    submit: options.Submit = False,
-    max_cost: options.MaxCost = None,
-    record: options.Record = None,
-    timeout: options.Timeout = None,
     json: options.Json = False,
 ) -> None:
     """Learn the search's phase from gradients, and compare it with Long's."""
-    code = options.read_secret(secret, colors, one_based, random, positions, seed)
-    oracle = options.build_oracle(code, colors, "auto", None, method, modulus)
+    oracle = game.oracle(method)
 
     from pl_mastermind.studies.learning.learning import learn_phase
     from pl_mastermind.studies.pictures import figures, plots
@@ -67,27 +55,20 @@ def learn(
     if plot is not None:
         figures.check_picture_path(plot)
     with output.progress_bar() as bar:
-        task = bar.add_task("Gradients", total=steps)
+        task = bar.add_task("Gradients", total=training.steps)
         fit = learn_phase(
             oracle,
             device,
             shots,
-            seed,
-            start=start,
+            game.seed,
+            **vars(training),
             iterations=iterations,
-            steps=steps,
-            optimizer=optimizer,
-            stepsize=stepsize,
-            cost=cost,
             model=model,
             over_rotation=over_rotation,
             offset=offset,
             depolarizing=depolarizing,
             callback=lambda _: bar.advance(task),
-            submit=submit,
-            max_cost=max_cost,
-            record=record,
-            timeout=timeout,
+            **vars(spending),
         )
     report(fit, json)
     if plot is not None:

@@ -1,6 +1,8 @@
 """The arguments that several commands share, and the game that they describe."""
 
+import functools
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,28 +16,8 @@ if TYPE_CHECKING:
     from pl_mastermind.templates.oracle import Oracle
 
 _GAME, _ORACLE, _RUN = "The game", "The oracle", "The run"
+_BRAKET, TRAINING = "On a Braket target", "Training"
 
-Secret = Annotated[
-    list[str] | None,
-    typer.Argument(
-        help="The code: 3052, 3,0,5,2, or colours such as 'yellow red purple blue' or YRPB.",
-        show_default=False,
-    ),
-]
-Colors = Annotated[
-    int,
-    typer.Option("--colors", "--colours", "-k", help="How many colours.", rich_help_panel=_GAME),
-]
-OneBased = Annotated[
-    bool, typer.Option("--one-based", help="Count colours from 1.", rich_help_panel=_GAME)
-]
-Random = Annotated[
-    bool, typer.Option("--random", help="Draw the secret at random.", rich_help_panel=_GAME)
-]
-Positions = Annotated[
-    int | None,
-    typer.Option("--positions", "-n", help="How many pegs; 4 unless given.", rich_help_panel=_GAME),
-]
 Pegs = Annotated[
     str | None,
     typer.Option(
@@ -47,10 +29,6 @@ Method = Annotated[
     typer.Option(
         help="ripple (fewest wires), or fourier (fewest two-qubit gates).", rich_help_panel=_ORACLE
     ),
-]
-Modulus = Annotated[
-    int | None,
-    typer.Option(help="The counter's modulus; by default a power of two.", rich_help_panel=_ORACLE),
 ]
 Strategy = Annotated[
     str,
@@ -72,97 +50,138 @@ Shots = Annotated[
     int | None,
     typer.Option(help="Shots a circuit. Without it, exact probabilities.", rich_help_panel=_RUN),
 ]
-Seed = Annotated[
-    int | None, typer.Option(help="Fixes --random and simulated shots.", rich_help_panel=_RUN)
-]
 Depolarizing = Annotated[
     float,
     typer.Option(help="Simulated error probability, per gate and wire.", rich_help_panel=_RUN),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
-_BRAKET = "On a Braket target"
-Submit = Annotated[
-    bool,
-    typer.Option(
-        "--submit", help="Run on Braket, and pay. Without it, rehearse.", rich_help_panel=_BRAKET
-    ),
-]
-MaxCost = Annotated[
-    float | None,
-    typer.Option(
-        metavar="USD", help="The most to spend on the whole run.", rich_help_panel=_BRAKET
-    ),
-]
-Record = Annotated[
-    Path | None,
-    typer.Option(
-        help="The run record; by default a new file here. If it exists, its run is continued.",
-        rich_help_panel=_BRAKET,
-    ),
-]
-Timeout = Annotated[
-    float | None,
-    typer.Option(
-        metavar="SECONDS", help="Stop waiting for a batch of tasks.", rich_help_panel=_BRAKET
-    ),
-]
 
-_TRAINING = "Training"
-Start = Annotated[float, typer.Option(help="The first phase.", rich_help_panel=_TRAINING)]
-Steps = Annotated[
-    int | None, typer.Option(help="The most gradients to take.", rich_help_panel=_TRAINING)
-]
-Optimizer = Annotated[
-    str,
-    typer.Option(
-        help="auto, adam, gradient-descent, momentum, nesterov, adagrad or rmsprop.",
-        rich_help_panel=_TRAINING,
-    ),
-]
-Stepsize = Annotated[
-    float | None,
-    typer.Option(help="For a named optimiser; 0.1 unless given.", rich_help_panel=_TRAINING),
-]
-Cost = Annotated[str, typer.Option(help="black-pegs, or probability.", rich_help_panel=_TRAINING)]
+@dataclass(frozen=True)
+class Spending:
+    """The keywords of `solve` and `learn_phase` that concern a paid run."""
+
+    submit: Annotated[
+        bool,
+        typer.Option(
+            "--submit",
+            help="Run on Braket, and pay. Without it, rehearse.",
+            rich_help_panel=_BRAKET,
+        ),
+    ] = False
+    max_cost: Annotated[
+        float | None,
+        typer.Option(
+            metavar="USD", help="The most to spend on the whole run.", rich_help_panel=_BRAKET
+        ),
+    ] = None
+    record: Annotated[
+        Path | None,
+        typer.Option(
+            help="The run record; by default a new file here. If it exists, its run is continued.",
+            rich_help_panel=_BRAKET,
+        ),
+    ] = None
+    timeout: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS", help="Stop waiting for a batch of tasks.", rich_help_panel=_BRAKET
+        ),
+    ] = None
 
 
-def read_secret(
-    words: list[str] | None,
-    colors: int,
-    one_based: bool,
-    random: bool,
-    positions: int | None,
-    seed: int | None,
-) -> Code:
-    """The secret that was typed, or a random one."""
-    for word in words or ():
-        if re.match(r"--?[^\W\d]", word):
-            raise ValueError(f"no such option: {word}. See --help")
-    if random:
-        if words:
-            raise ValueError("give a secret or --random, not both")
-        return random_secret(4 if positions is None else positions, colors, seed)
-    if not words:
-        raise ValueError("no secret was given. Give one, as in 3052, or use --random")
-    secret = parse_code(" ".join(words), colors, one_based=one_based)
-    if positions not in (None, len(secret)):
-        raise ValueError(f"--positions is {positions}, but the secret has {len(secret)} pegs")
-    return secret
+@dataclass(frozen=True)
+class Training:
+    """The keywords of `learn_phase` that `sweep` has too."""
+
+    start: Annotated[float, typer.Option(help="The first phase.", rich_help_panel=TRAINING)] = 1.0
+    steps: Annotated[
+        int | None, typer.Option(help="The most gradients to take.", rich_help_panel=TRAINING)
+    ] = None
+    optimizer: Annotated[
+        str,
+        typer.Option(
+            help="auto, adam, gradient-descent, momentum, nesterov, adagrad or rmsprop.",
+            rich_help_panel=TRAINING,
+        ),
+    ] = "auto"
+    stepsize: Annotated[
+        float | None,
+        typer.Option(help="For a named optimiser; 0.1 unless given.", rich_help_panel=TRAINING),
+    ] = None
+    cost: Annotated[
+        str, typer.Option(help="black-pegs, or probability.", rich_help_panel=TRAINING)
+    ] = "black-pegs"
 
 
-def build_oracle(
-    secret: Code, colors: int, strategy: str, pegs: str | None, method: str, modulus: int | None
-) -> "Oracle":
-    """The codemaker. It gives white pegs if asked to, or if the strategy needs them."""
-    from pl_mastermind.strategies import TABLE
-    from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
-    from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
+@dataclass(frozen=True)
+class Game:
+    """The secret, and the rules under which it is asked about."""
 
-    named = TABLE.get(one_of("strategy", strategy, ["auto", *TABLE]))
-    if pegs is None:
-        white = named is not None and named.needs_white
-    else:
-        white = one_of("kind of pegs", pegs, ("black", "black-white")) == "black-white"
-    kind = BlackWhitePegOracle if white else BlackPegOracle
-    return kind(secret, colors, method=method, modulus=modulus)
+    secret: Annotated[
+        list[str] | None,
+        typer.Argument(
+            help="The code: 3052, 3,0,5,2, or colours such as 'yellow red purple blue' or YRPB.",
+            show_default=False,
+        ),
+    ] = None
+    colors: Annotated[
+        int,
+        typer.Option(
+            "--colors", "--colours", "-k", help="How many colours.", rich_help_panel=_GAME
+        ),
+    ] = 6
+    one_based: Annotated[
+        bool, typer.Option("--one-based", help="Count colours from 1.", rich_help_panel=_GAME)
+    ] = False
+    random: Annotated[
+        bool, typer.Option("--random", help="Draw the secret at random.", rich_help_panel=_GAME)
+    ] = False
+    positions: Annotated[
+        int | None,
+        typer.Option(
+            "--positions", "-n", help="How many pegs; 4 unless given.", rich_help_panel=_GAME
+        ),
+    ] = None
+    modulus: Annotated[
+        int | None,
+        typer.Option(
+            help="The counter's modulus; by default a power of two.", rich_help_panel=_ORACLE
+        ),
+    ] = None
+    seed: Annotated[
+        int | None, typer.Option(help="Fixes --random and simulated shots.", rich_help_panel=_RUN)
+    ] = None
+
+    @functools.cached_property
+    def code(self) -> Code:
+        """The secret that was typed, or a random one."""
+        words, positions = self.secret, self.positions
+        for word in words or ():
+            if re.match(r"--?[^\W\d]", word):
+                raise ValueError(f"no such option: {word}. See --help")
+        if self.random:
+            if words:
+                raise ValueError("give a secret or --random, not both")
+            return random_secret(4 if positions is None else positions, self.colors, self.seed)
+        if not words:
+            raise ValueError("no secret was given. Give one, as in 3052, or use --random")
+        code = parse_code(" ".join(words), self.colors, one_based=self.one_based)
+        if positions not in (None, len(code)):
+            raise ValueError(f"--positions is {positions}, but the secret has {len(code)} pegs")
+        return code
+
+    def oracle(self, method: str, strategy: str = "auto", pegs: str | None = None) -> "Oracle":
+        """The codemaker. It gives white pegs if asked to, or if the strategy needs them."""
+        code = self.code  # a mistyped secret should not wait for PennyLane
+
+        from pl_mastermind import BlackPegOracle, BlackWhitePegOracle
+        from pl_mastermind.strategies import TABLE
+
+        named = TABLE.get(one_of("strategy", strategy, ["auto", *TABLE]))
+        if pegs is None:
+            white = named is not None and named.needs_white
+        else:
+            white = one_of("kind of pegs", pegs, ("black", "black-white")) == "black-white"
+        kind = BlackWhitePegOracle if white else BlackPegOracle
+        return kind(code, self.colors, method=method, modulus=self.modulus)

@@ -13,44 +13,25 @@ if TYPE_CHECKING:
 
 
 def solve(
-    secret: options.Secret = None,
-    colors: options.Colors = 6,
-    one_based: options.OneBased = False,
-    random: options.Random = False,
-    positions: options.Positions = None,
+    game: options.Game,
+    spending: options.Spending,
     pegs: options.Pegs = None,
     method: options.Method = "ripple",
-    modulus: options.Modulus = None,
     strategy: options.Strategy = "auto",
     device: options.Device = "auto",
     shots: options.Shots = None,
-    seed: options.Seed = None,
     depolarizing: options.Depolarizing = 0.0,
-    submit: options.Submit = False,
-    max_cost: options.MaxCost = None,
-    record: options.Record = None,
-    timeout: options.Timeout = None,
     json: options.Json = False,
 ) -> None:
     """Hide a secret in an oracle, and find it again."""
-    code = options.read_secret(secret, colors, one_based, random, positions, seed)
-    oracle = options.build_oracle(code, colors, strategy, pegs, method, modulus)
+    oracle = game.oracle(method, strategy, pegs)
 
     from pl_mastermind import solving
 
     solution = solving.solve(
-        oracle,
-        strategy,
-        device,
-        shots,
-        seed,
-        depolarizing=depolarizing,
-        submit=submit,
-        max_cost=max_cost,
-        record=record,
-        timeout=timeout,
+        oracle, strategy, device, shots, game.seed, depolarizing=depolarizing, **vars(spending)
     )
-    report(solution, code, one_based, json)
+    report(solution, game.code, game.one_based, json)
 
 
 def report(solution: "Solution", secret: Code, one_based: bool, json: bool) -> None:

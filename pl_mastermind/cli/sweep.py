@@ -21,6 +21,7 @@ _GRID, _WHERE = "The grid (lists such as 2,4,8 or ranges such as 2-16)", "Where 
 
 
 def sweep(
+    training: options.Training,
     path: Annotated[Path, typer.Argument(help="The CSV file to write, or to go on with.")],
     positions: Annotated[
         str, typer.Option("--positions", "-n", help="Numbers of pegs.", rich_help_panel=_GRID)
@@ -46,11 +47,6 @@ def sweep(
     strategy: options.Strategy = "auto",
     device: options.Device = "auto",
     shots: options.Shots = None,
-    start: options.Start = 1.0,
-    steps: options.Steps = None,
-    optimizer: options.Optimizer = "auto",
-    stepsize: options.Stepsize = None,
-    cost: options.Cost = "black-pegs",
     workers: Annotated[
         int | None, typer.Option(help="So many local processes.", rich_help_panel=_WHERE)
     ] = None,
@@ -97,11 +93,7 @@ def sweep(
                 strategy=strategy,
                 device=device,
                 shots=shots,
-                start=start,
-                steps=steps,
-                optimizer=optimizer,
-                stepsize=stepsize,
-                cost=cost,
+                **vars(training),
                 executor=executor,
                 overwrite=overwrite,
                 progress=advance,
