@@ -97,7 +97,7 @@ def _solution(
 ) -> Solution:
     log_probability = float(answer.log_probability + (runner.tally.log_error_free or 0))
     return Solution(
-        **runner.usage()._asdict(),
+        **vars(runner.usage()),
         secret=answer.secret,
         probability=math.exp(log_probability),
         log_probability=log_probability,

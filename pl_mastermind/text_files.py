@@ -35,9 +35,7 @@ def read_text(path: Path, max_megabytes: int) -> str:
         text = data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-        raise ValueError(
-            f"line {line} is not {encoding} text; save the file as UTF-8"
-        ) from error
+        raise ValueError(f"line {line} is not {encoding} text; save the file as UTF-8") from error
     if not text.strip():
         raise ValueError("it is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -103,7 +103,7 @@ def _is_pauli_word(observable: Any) -> bool:
     return isinstance(observable, qp.X | qp.Y | qp.Z | qp.Identity)
 
 
-def _from_samples(process: MeasurementProcess, bits: Array, labels: Labels, max_width: int) -> Any:
+def _from_samples(process: MeasurementProcess, bits: Any, labels: Labels, max_width: int) -> Any:
     observable = process.obs
     tabulates = isinstance(process, ProbabilityMP) or getattr(process, "all_outcomes", False)
     options = {"all_outcomes": process.all_outcomes} if isinstance(process, CountsMP) else {}

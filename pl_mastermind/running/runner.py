@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from pennylane.operation import Operator
 from pennylane.wires import Wires
@@ -30,18 +30,29 @@ class Run:
     """Whether outcomes without noise will do where the noise cannot be simulated."""
 
 
-class Usage(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Usage:
     """What a run took: the fields that `Solution` and `Fit` have in common."""
 
     device: str
     circuits: int
+    """All circuits that ran."""
     queries: int
+    """The oracle calls in one shot of each of those circuits."""
     shots: int | None
+    """The shots of each circuit (the fewest, if a QPU returned fewer than were asked for); `None`
+    for exact probabilities."""
     emulated: bool | None = None
+    """On a Braket target, `False` only if Braket ran the circuits. `None` on other devices, as
+    are `qubits`, `two_qubit_gates` and `cost_usd`."""
     qubits: int | None = None
+    """The physical qubits of the widest compiled circuit."""
     two_qubit_gates: int | None = None
+    """In all compiled circuits together, after routing."""
     cost_usd: float | None = None
+    """The price of those circuits; in a rehearsal, of the real run."""
     record: str | None = None
+    """The file of a submission's run record."""
 
 
 @dataclass
@@ -93,8 +104,10 @@ class Runner:
         """Save the run's `Solution` or `Fit`, if the run has a record."""
 
     def _counted(self, device: str, **more: Any) -> Usage:
-        shots = min(self.tally.shots, default=self.shots)
-        return Usage(device, self.tally.circuits, self.tally.queries, shots, **more)
+        counts: dict[str, Any] = {"circuits": self.tally.circuits, "queries": self.tally.queries}
+        return Usage(
+            device=device, shots=min(self.tally.shots, default=self.shots), **counts, **more
+        )
 
 
 def wires_of(operations: Sequence[Operator]) -> Labels:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pl_mastermind.running.runner import Usage
+
 
 class Step(NamedTuple):
     """One gradient that the optimiser asked for."""
@@ -15,7 +17,7 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit:
+class Fit(Usage):
     """Learned phases beside the analytic ones. Fields about one phase are `None` for several."""
 
     phase: float | None
@@ -44,14 +46,7 @@ class Fit:
     """Whether training ended on a maximum, as far as the measurements can tell."""
     notes: tuple[str, ...]
     """What a reader of these numbers should know, in words."""
-    circuits: int
-    """All circuits that ran, those for the three probabilities included."""
-    shots: int | None
-    """The shots of each circuit."""
     total_shots: int
-    queries: int
-    """The oracle calls in one shot of each of those circuits."""
-    device: str
     positions: int
     colors: int
     iterations: int
@@ -60,14 +55,3 @@ class Fit:
     over_rotation: float
     offset: float
     depolarizing: float
-    emulated: bool | None = None
-    """On a Braket target, `False` only if Braket ran the circuits. `None` on other devices, as
-    are `qubits`, `two_qubit_gates` and `cost_usd`."""
-    qubits: int | None = None
-    """The physical qubits of the widest compiled circuit."""
-    two_qubit_gates: int | None = None
-    """In all compiled circuits together, after routing."""
-    cost_usd: float | None = None
-    """The price of those circuits; in a rehearsal, of the real run."""
-    record: str | None = None
-    """The file of a submission's run record."""

@@ -200,7 +200,7 @@ def _report(climb: Climb, found: Vector, notes: list[str], over_rotation: float)
 
     shared = search.kind == "shared"
     return Fit(
-        **runner.usage()._asdict(),
+        **vars(runner.usage()),
         phase=phases[0] if shared else None,
         analytic_phase=analytic[0] if shared and analytic else None,
         difference=phases[0] - analytic[0] if shared and analytic else None,
