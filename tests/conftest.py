@@ -28,6 +28,7 @@ os.environ.update(NO_PROXY="*", no_proxy="*")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("JAX_ENABLE_X64", "1")
 
+from aws_fixtures import _server, aws  # noqa: E402, F401
 from hypothesis import settings  # noqa: E402
 from loopback_guard import loopback_only  # noqa: E402, F401
 

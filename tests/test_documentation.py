@@ -92,7 +92,7 @@ def test_every_template_has_a_script():
 
 
 def test_the_map_of_the_paper_leads_somewhere():
-    tests = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/test_*.py"))
+    tests = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/**/test_*.py"))
     rows = re.findall(r"`(\S+\.py)` \| `(test_\w+)`", (ROOT / "docs/paper.md").read_text("utf-8"))
     assert len(rows) > 20
     for code, test in rows:

@@ -15,7 +15,7 @@ import pl_mastermind as mm
 from pl_mastermind.studies.sweeps.sweep_file import SweepFile
 
 GRID = {"positions": [1, 2], "colors": [2, 3], "over_rotation": 0.1, "shots": 50, "steps": 2}
-FORMAT_1 = Path(__file__).parent / "data" / "sweep-format-1.csv"
+FORMAT_1 = Path(__file__).parents[2] / "data" / "sweep-format-1.csv"
 
 
 @pytest.fixture(scope="module")

@@ -1,14 +1,15 @@
+"""The stand-in for AWS, as fixtures."""
+
 import functools
 
 import botocore.session
 import pytest
-from braket_stand_in import StandIn
-
-pytest.importorskip("qiskit", reason="Braket targets need the qpu extra")
 
 
 @pytest.fixture(scope="session")
 def _server():
+    from braket_stand_in import StandIn
+
     server = StandIn()
     yield server
     server.close()

@@ -22,7 +22,7 @@ from pl_mastermind.studies.resuming import resume
 
 PRICES = {"iqm-garnet": 0.30 + 100 * 0.00145, "ionq-forte-enterprise": 0.30 + 100 * 0.08}
 SUBMIT = "--shots 100 --submit --record run.json --max-cost"
-VERSION_1 = Path(__file__).with_name("records")
+VERSION_1 = Path(__file__).parents[1] / "data" / "records"
 
 
 def command(line, code=0):
