@@ -11,7 +11,7 @@ from pl_mastermind.cli.devices import device_facts
 if TYPE_CHECKING:
     from pl_mastermind.studies.learning.fit import Fit
 
-_FAULTS = "A simulated fault of the phase gates"
+_fault = options.panel("A simulated fault of the phase gates")
 
 
 def learn(
@@ -23,24 +23,13 @@ def learn(
     shots: options.Shots = None,
     depolarizing: options.Depolarizing = 0.0,
     iterations: Annotated[
-        int | None,
-        typer.Option(
-            help="By default the least that can be exact.", rich_help_panel=options.TRAINING
-        ),
+        int | None, options.training(help="By default the least that can be exact.")
     ] = None,
     model: Annotated[
-        str,
-        typer.Option(
-            help="shared (one phase), separate (two an iteration) or parity.",
-            rich_help_panel=options.TRAINING,
-        ),
+        str, options.training(help="shared (one phase), separate (two an iteration) or parity.")
     ] = "shared",
-    over_rotation: Annotated[
-        float, typer.Option(help="0.1 makes each phase 10% too large.", rich_help_panel=_FAULTS)
-    ] = 0.0,
-    offset: Annotated[
-        float, typer.Option(help="Radians added to each phase.", rich_help_panel=_FAULTS)
-    ] = 0.0,
+    over_rotation: Annotated[float, _fault(help="0.1 makes each phase 10% too large.")] = 0.0,
+    offset: Annotated[float, _fault(help="Radians added to each phase.")] = 0.0,
     plot: Annotated[
         Path | None, typer.Option(help="Save the landscape and the convergence as a picture.")
     ] = None,

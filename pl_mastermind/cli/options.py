@@ -2,9 +2,10 @@
 
 import functools
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,44 +16,37 @@ from pl_mastermind.notation import Code, parse_code
 if TYPE_CHECKING:
     from pl_mastermind.templates.oracle import Oracle
 
-_GAME, _ORACLE, _RUN = "The game", "The oracle", "The run"
-_BRAKET, TRAINING = "On a Braket target", "Training"
+
+def panel(title: str) -> Callable[..., Any]:
+    """`typer.Option`, for the options that `--help` lists under this title."""
+    return functools.partial(typer.Option, rich_help_panel=title)
+
+
+_game, _oracle, _run = panel("The game"), panel("The oracle"), panel("The run")
+braket, training = panel("On a Braket target"), panel("Training")
 
 Pegs = Annotated[
-    str | None,
-    typer.Option(
-        help="black, or black-white. By default, what the strategy needs.", rich_help_panel=_ORACLE
-    ),
+    str | None, _oracle(help="black, or black-white. By default, what the strategy needs.")
 ]
-Method = Annotated[
-    str,
-    typer.Option(
-        help="ripple (fewest wires), or fourier (fewest two-qubit gates).", rich_help_panel=_ORACLE
-    ),
-]
+Method = Annotated[str, _oracle(help="ripple (fewest wires), or fourier (fewest two-qubit gates).")]
 Strategy = Annotated[
     str,
-    typer.Option(
+    _run(
         help="auto, parity, adaptive, binary, triples, pairs, parallel, black-white, "
-        "inner-product, hunziker-meyer, knuth or classical.",
-        rich_help_panel=_RUN,
+        "inner-product, hunziker-meyer, knuth or classical."
     ),
 ]
 Device = Annotated[
     str,
-    typer.Option(
+    _run(
         help="auto, or a PennyLane device such as lightning.qubit or mastermind.qubit. solve and "
-        "learn also take a Braket target: a name from `devices`, a file or an ARN.",
-        rich_help_panel=_RUN,
+        "learn also take a Braket target: a name from `devices`, a file or an ARN."
     ),
 ]
-Shots = Annotated[
-    int | None,
-    typer.Option(help="Shots a circuit. Without it, exact probabilities.", rich_help_panel=_RUN),
-]
-Depolarizing = Annotated[
-    float,
-    typer.Option(help="Simulated error probability, per gate and wire.", rich_help_panel=_RUN),
+Shots = Annotated[int | None, _run(help="Shots a circuit. Without it, exact probabilities.")]
+Depolarizing = Annotated[float, _run(help="Simulated error probability, per gate and wire.")]
+Timeout = Annotated[
+    float | None, braket(metavar="SECONDS", help="Stop waiting for a batch of tasks.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
@@ -62,56 +56,33 @@ class Spending:
     """The keywords of `solve` and `learn_phase` that concern a paid run."""
 
     submit: Annotated[
-        bool,
-        typer.Option(
-            "--submit",
-            help="Run on Braket, and pay. Without it, rehearse.",
-            rich_help_panel=_BRAKET,
-        ),
+        bool, braket("--submit", help="Run on Braket, and pay. Without it, rehearse.")
     ] = False
     max_cost: Annotated[
-        float | None,
-        typer.Option(
-            metavar="USD", help="The most to spend on the whole run.", rich_help_panel=_BRAKET
-        ),
+        float | None, braket(metavar="USD", help="The most to spend on the whole run.")
     ] = None
     record: Annotated[
         Path | None,
-        typer.Option(
-            help="The run record; by default a new file here. If it exists, its run is continued.",
-            rich_help_panel=_BRAKET,
+        braket(
+            help="The run record; by default a new file here. If it exists, its run is continued."
         ),
     ] = None
-    timeout: Annotated[
-        float | None,
-        typer.Option(
-            metavar="SECONDS", help="Stop waiting for a batch of tasks.", rich_help_panel=_BRAKET
-        ),
-    ] = None
+    timeout: Timeout = None
 
 
 @dataclass(frozen=True)
 class Training:
     """The keywords of `learn_phase` that `sweep` has too."""
 
-    start: Annotated[float, typer.Option(help="The first phase.", rich_help_panel=TRAINING)] = 1.0
-    steps: Annotated[
-        int | None, typer.Option(help="The most gradients to take.", rich_help_panel=TRAINING)
-    ] = None
+    start: Annotated[float, training(help="The first phase.")] = 1.0
+    steps: Annotated[int | None, training(help="The most gradients to take.")] = None
     optimizer: Annotated[
-        str,
-        typer.Option(
-            help="auto, adam, gradient-descent, momentum, nesterov, adagrad or rmsprop.",
-            rich_help_panel=TRAINING,
-        ),
+        str, training(help="auto, adam, gradient-descent, momentum, nesterov, adagrad or rmsprop.")
     ] = "auto"
-    stepsize: Annotated[
-        float | None,
-        typer.Option(help="For a named optimiser; 0.1 unless given.", rich_help_panel=TRAINING),
-    ] = None
-    cost: Annotated[
-        str, typer.Option(help="black-pegs, or probability.", rich_help_panel=TRAINING)
-    ] = "black-pegs"
+    stepsize: Annotated[float | None, training(help="For a named optimiser; 0.1 unless given.")] = (
+        None
+    )
+    cost: Annotated[str, training(help="black-pegs, or probability.")] = "black-pegs"
 
 
 @dataclass(frozen=True)
@@ -125,33 +96,16 @@ class Game:
             show_default=False,
         ),
     ] = None
-    colors: Annotated[
-        int,
-        typer.Option(
-            "--colors", "--colours", "-k", help="How many colours.", rich_help_panel=_GAME
-        ),
-    ] = 6
-    one_based: Annotated[
-        bool, typer.Option("--one-based", help="Count colours from 1.", rich_help_panel=_GAME)
-    ] = False
-    random: Annotated[
-        bool, typer.Option("--random", help="Draw the secret at random.", rich_help_panel=_GAME)
-    ] = False
+    colors: Annotated[int, _game("--colors", "--colours", "-k", help="How many colours.")] = 6
+    one_based: Annotated[bool, _game("--one-based", help="Count colours from 1.")] = False
+    random: Annotated[bool, _game("--random", help="Draw the secret at random.")] = False
     positions: Annotated[
-        int | None,
-        typer.Option(
-            "--positions", "-n", help="How many pegs; 4 unless given.", rich_help_panel=_GAME
-        ),
+        int | None, _game("--positions", "-n", help="How many pegs; 4 unless given.")
     ] = None
     modulus: Annotated[
-        int | None,
-        typer.Option(
-            help="The counter's modulus; by default a power of two.", rich_help_panel=_ORACLE
-        ),
+        int | None, _oracle(help="The counter's modulus; by default a power of two.")
     ] = None
-    seed: Annotated[
-        int | None, typer.Option(help="Fixes --random and simulated shots.", rich_help_panel=_RUN)
-    ] = None
+    seed: Annotated[int | None, _run(help="Fixes --random and simulated shots.")] = None
 
     @functools.cached_property
     def code(self) -> Code:

@@ -23,9 +23,7 @@ def resume(
         float | None,
         typer.Option(metavar="USD", help="A new cap for the whole run; by default the record's."),
     ] = None,
-    timeout: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Stop waiting for a batch of tasks.")
-    ] = None,
+    timeout: options.Timeout = None,
     json: options.Json = False,
 ) -> None:
     """Go on with a Braket run: collect what exists, and submit only what does not."""

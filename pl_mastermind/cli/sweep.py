@@ -17,42 +17,24 @@ from pl_mastermind.cli import options, output
 from pl_mastermind.errors import RunError, TooLargeError, import_extra
 from pl_mastermind.limits import whole_number
 
-_GRID, _WHERE = "The grid (lists such as 2,4,8 or ranges such as 2-16)", "Where it runs"
+_grid = options.panel("The grid (lists such as 2,4,8 or ranges such as 2-16)")
+_where = options.panel("Where it runs")
 
 
 def sweep(
     training: options.Training,
     path: Annotated[Path, typer.Argument(help="The CSV file to write, or to go on with.")],
-    positions: Annotated[
-        str, typer.Option("--positions", "-n", help="Numbers of pegs.", rich_help_panel=_GRID)
-    ] = "4",
-    colors: Annotated[
-        str,
-        typer.Option(
-            "--colors", "--colours", "-k", help="Numbers of colours.", rich_help_panel=_GRID
-        ),
-    ] = "6",
-    depolarizing: Annotated[
-        str, typer.Option(help="Error probabilities, per gate and wire.", rich_help_panel=_GRID)
-    ] = "0",
-    over_rotation: Annotated[
-        str, typer.Option(help="0.1 makes each phase 10% too large.", rich_help_panel=_GRID)
-    ] = "0",
-    offset: Annotated[
-        str, typer.Option(help="Radians added to each phase.", rich_help_panel=_GRID)
-    ] = "0",
-    seeds: Annotated[
-        str, typer.Option(help="The seeds themselves: 0-4 is five of them.", rich_help_panel=_GRID)
-    ] = "0",
+    positions: Annotated[str, _grid("--positions", "-n", help="Numbers of pegs.")] = "4",
+    colors: Annotated[str, _grid("--colors", "--colours", "-k", help="Numbers of colours.")] = "6",
+    depolarizing: Annotated[str, _grid(help="Error probabilities, per gate and wire.")] = "0",
+    over_rotation: Annotated[str, _grid(help="0.1 makes each phase 10% too large.")] = "0",
+    offset: Annotated[str, _grid(help="Radians added to each phase.")] = "0",
+    seeds: Annotated[str, _grid(help="The seeds themselves: 0-4 is five of them.")] = "0",
     strategy: options.Strategy = "auto",
     device: options.Device = "auto",
     shots: options.Shots = None,
-    workers: Annotated[
-        int | None, typer.Option(help="So many local processes.", rich_help_panel=_WHERE)
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(help="The address of a Dask scheduler.", rich_help_panel=_WHERE)
-    ] = None,
+    workers: Annotated[int | None, _where(help="So many local processes.")] = None,
+    scheduler: Annotated[str | None, _where(help="The address of a Dask scheduler.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Start the file afresh.")] = False,
     plot: Annotated[
         Path | None, typer.Option(help="Save learned against analytic phases as a picture.")
