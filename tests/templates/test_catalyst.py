@@ -3,7 +3,7 @@
 import numpy as np
 import pennylane as qp
 import pytest
-from test_template_protocol import EXAMPLES
+from template_examples import EXAMPLES
 
 import pl_mastermind as mm
 

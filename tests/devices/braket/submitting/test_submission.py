@@ -15,7 +15,7 @@ from braket_stand_in import LOST_REPLY
 from sample_devices import GARNET, ladder_document
 
 import pl_mastermind as mm
-from pl_mastermind.devices.braket import record as records
+from pl_mastermind.devices.braket.submitting import record as records
 from pl_mastermind.devices.braket.submitting.service import Service
 from pl_mastermind.devices.braket.submitting.tracking import Tracker
 

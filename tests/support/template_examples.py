@@ -1,0 +1,47 @@
+"""A small instance of every template, for the tests that all of them share."""
+
+import pennylane as qp
+
+import pl_mastermind as mm
+from pl_mastermind.templates.oracles.restricted_oracle import RestrictedOracle
+
+
+def black(**options):
+    return mm.BlackPegOracle([2], 3, **options)
+
+
+def parity_of_match():
+    qp.RY(0.3, "w")
+    qp.CNOT([0, "p"])
+    qp.RY(-0.3, "w")
+
+
+EXAMPLES = {
+    "BlackPegOracle": lambda: mm.BlackPegOracle([2, 0], 3, modulus=3),
+    "BlackPegOracle-fourier": lambda: black(method="fourier"),
+    "BlackPegOracle-fourier-mod-3": lambda: black(method="fourier", modulus=3),
+    "BlackWhitePegOracle": lambda: mm.BlackWhitePegOracle([1, 0], 2),
+    "BlackWhitePegOracle-fourier": lambda: mm.BlackWhitePegOracle([1], 2, method="fourier"),
+    "CustomOracle": lambda: mm.CustomOracle(
+        parity_of_match, 2, guess_wires=[0], counter_wires="p", work_wires="w"
+    ),
+    "PaddedOracle": lambda: mm.PaddedOracle(mm.BlackPegOracle([1], 2), 2),
+    "TwoColorOracle": lambda: mm.TwoColorOracle(black(), 1, 2),
+    "RestrictedOracle": lambda: RestrictedOracle(mm.BlackPegOracle([4], 5), [4, 0, 2]),
+    "UniformColors": lambda: mm.UniformColors(7, range(3)),
+    "ColorFourier": lambda: mm.ColorFourier(3, range(4)),
+    "ColorFourier-4": lambda: mm.ColorFourier(4, range(2)),
+    "ColorDiffusion": lambda: mm.ColorDiffusion(0.7, 5, range(3)),
+    "PhaseOracle": lambda: mm.PhaseOracle(0.7, black()),
+    "AdaptiveSearch": lambda: mm.AdaptiveSearch(0.7, black()),
+    "ParitySearch": lambda: mm.ParitySearch(mm.BlackPegOracle([4], 5, modulus=2)),
+    "ParitySearch-3": lambda: mm.ParitySearch(black()),
+    "BinarySearch": lambda: mm.BinarySearch(mm.BlackPegOracle([1, 0], 2)),
+    "FindTwoColorPositions": lambda: mm.FindTwoColorPositions(mm.TwoColorOracle(black(), 0, 2)),
+    "FindColors": lambda: mm.FindColors(
+        mm.BlackWhitePegOracle([0], 2, modulus=2), [1], filler=0, filler_count=1
+    ),
+    "HunzikerMeyerSearch": lambda: mm.HunzikerMeyerSearch(black()),
+    "InnerProductSearch": lambda: mm.InnerProductSearch(black(modulus=2)),
+    "ParallelSearch": lambda: mm.ParallelSearch(mm.BlackPegOracle([3], 4)),
+}
