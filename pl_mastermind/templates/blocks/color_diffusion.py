@@ -5,7 +5,7 @@ from typing import Any
 from pl_mastermind.templates.base import Labels, Steps, checked_phase, inverse
 from pl_mastermind.templates.blocks.operators import ColorOperator
 from pl_mastermind.templates.blocks.uniform import uniform_gates
-from pl_mastermind.templates.gates.logic import phase_on_word
+from pl_mastermind.templates.gates.phase import phase_on_word
 
 
 class ColorDiffusion(ColorOperator):

@@ -9,6 +9,7 @@ import pennylane as qp
 from pl_mastermind.game import register_size
 from pl_mastermind.templates.base import Labels, Steps
 from pl_mastermind.templates.blocks.operators import BlockOperator, ColorOperator
+from pl_mastermind.templates.gates.phase import fixed_phase
 
 
 def uniform_gates(count: int, block: Labels) -> Steps:
@@ -68,5 +69,4 @@ class CounterEigenstate(BlockOperator):
         order = self.hyperparameters["order"]
         yield from uniform_gates(self.hyperparameters["modulus"], block)
         for power, wire in enumerate(reversed(block)):
-            if turn := 2**power % order:
-                yield qp.PhaseShift(-math.tau * turn / order, [wire])
+            yield from fixed_phase(-math.tau * (2**power % order) / order, wire)

@@ -49,9 +49,9 @@ def relative_and(inputs: Sequence[Hashable], target: Hashable) -> Steps:
     # Where the outer input is 1, this basis change turns the half turn about Z into a flip.
     basis = [
         qp.Hadamard([target]),
-        qp.PhaseShift(math.pi / 4, [target]),
+        qp.T([target]),
         qp.CNOT([outer, target]),
-        qp.PhaseShift(-math.pi / 4, [target]),
+        qp.ops.Adjoint(qp.T([target])),
         qp.Hadamard([target]),
     ]
     yield from basis

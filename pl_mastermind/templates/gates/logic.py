@@ -64,15 +64,6 @@ def _increment(counter: Labels, conditions: Sequence[Condition]) -> Steps:
         yield flip(wire, [*conditions, *((lower, 1) for lower in counter[index + 1 :])])
 
 
-def phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
-    """Multiply the amplitude of one word of a register by exp(iφ)."""
-    *controls, (last, bit) = holds(wires, word)
-    shift = qp.PhaseShift(phi, [last])
-    if controls:
-        shift = qp.ctrl(shift, [c[0] for c in controls], control_values=[c[1] for c in controls])
-    yield from [shift] if bit else [flip(last), shift, flip(last)]
-
-
 def choice_bit(low: int, high: int, width: int) -> int:
     """The index, in a block, of the wire that `choose_between` reads."""
     difference = low ^ high

@@ -12,6 +12,7 @@ from pl_mastermind.templates.base import Labels, Steps, inverse
 from pl_mastermind.templates.blocks.color_fourier import ColorFourier
 from pl_mastermind.templates.gates.conjunction import conjunction, conjunction_wires, relative_and
 from pl_mastermind.templates.gates.logic import Condition
+from pl_mastermind.templates.gates.phase import fixed_phase
 
 
 def match_wires(conditions: int) -> int:
@@ -63,7 +64,7 @@ class FourierCounter:
         ladder = [qp.CNOT(pair) for pair in pairwise(self._path[:reach])]
         yield from ladder
         for wire, angle in zip(self._path[:reach], self._owed, strict=False):
-            yield qp.PhaseShift(angle, [wire])
+            yield from fixed_phase(angle, wire)
         yield from reversed(ladder)
         yield from inverse(self.open())
 
@@ -116,16 +117,16 @@ class FourierCounter:
                 yield from [qp.CZ([inner, flag]), *toggle, *reversed(visit), *toggle]
             yield from inverse(compute + negate)
             if index == 0:
-                yield qp.PhaseShift(self._owed[-1], [flag])
+                yield from fixed_phase(self._owed[-1], flag)
                 self._owed[-1] = 0.0
 
     def _walk(self, wire: Hashable, angles: Sequence[float]) -> Steps:
         """Apply the terms in m and m⊕f, and leave `wire` holding m⊕f for the last f visited."""
         if angles:
-            yield qp.PhaseShift(sum(angles) / 2, [wire])
+            yield from fixed_phase(sum(angles) / 2, wire)
         for difference, angle in zip(self._path, angles, strict=False):
             yield qp.CNOT([difference, wire])
-            yield qp.PhaseShift(-angle / 2, [wire])
+            yield from fixed_phase(-angle / 2, wire)
 
     def _owe(self, angles: Sequence[float]) -> None:
         self._owed = [owed + angle for owed, angle in zip(self._owed, angles, strict=True)]

@@ -6,6 +6,7 @@ import pennylane as qp
 
 from pl_mastermind.game import register_size
 from pl_mastermind.templates.base import Steps, checked_phase
+from pl_mastermind.templates.gates.phase import phase_on_word
 from pl_mastermind.templates.oracle import Oracle, OracleTemplate, require_full_count, take_oracle
 
 
@@ -37,5 +38,5 @@ class PhaseOracle(OracleTemplate):
         counter = oracle.registers.counter[-register_size(oracle.modulus) :]
         yield oracle
         for power, wire in enumerate(reversed(counter)):
-            yield qp.PhaseShift(2**power * self.data[0], [wire])
+            yield from phase_on_word(2**power * self.data[0], 1, (wire,))
         yield qp.ops.Adjoint(oracle)

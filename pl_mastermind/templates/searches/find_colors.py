@@ -1,6 +1,5 @@
 """The black-white lemma: which colours of a list does the secret use?"""
 
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,9 +13,9 @@ from pl_mastermind.templates.gates.logic import (
     add,
     choice_bit,
     choose_between,
-    phase_on_word,
     write,
 )
+from pl_mastermind.templates.gates.phase import sign_on_word
 from pl_mastermind.templates.oracle import (
     Oracle,
     OracleTemplate,
@@ -87,7 +86,7 @@ class ColorQuery(ColorListTemplate):
             weigh = [g for flag in self.flags for g in add(1, tally, 2 ** len(tally), [(flag, 1)])]
             yield from weigh
             for weight in (weight for weight, odd in enumerate(parities) if odd):
-                yield from phase_on_word(math.pi, weight, tally)
+                yield from sign_on_word(weight, tally)
             yield from reversed(weigh)
 
 

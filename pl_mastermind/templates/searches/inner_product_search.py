@@ -11,6 +11,7 @@ from pl_mastermind.templates.blocks.color_fourier import MAX_DENSE_COLORS, Color
 from pl_mastermind.templates.blocks.operators import EachBlock
 from pl_mastermind.templates.blocks.uniform import UniformColors
 from pl_mastermind.templates.gates.logic import write
+from pl_mastermind.templates.gates.phase import fixed_phase
 from pl_mastermind.templates.oracle import Oracle, OracleTemplate, require_full_count, take_oracle
 from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
 from pl_mastermind.templates.registers import Register, blocks_of, interleave, lay_out
@@ -79,6 +80,10 @@ class InnerProductSearch(OracleTemplate):
                 loaded = color
             if loaded:
                 yield load(loaded, power)
-            offset = qp.PhaseShift(math.pi * (2**power * (colors - 1) % (2 * colors)) / colors, 0)
-            yield EachBlock("Phase", [offset], 1, x[width - 1 - power :: width])
+            angle = math.pi * (2**power * (colors - 1) % (2 * colors)) / colors
+            # A PhaseShift would merge with those of the transform, at times to 3π/4: see phase.py.
+            offset = [qp.RZ(angle, 0), qp.GlobalPhase(-angle / 2)]
+            if 4 * 2**power * (colors - 1) % colors == 0:
+                offset = list(fixed_phase(angle, 0))
+            yield EachBlock("Phase", offset, 1, x[width - 1 - power :: width])
         yield qp.ops.Adjoint(ColorFourier(colors, x))

@@ -1,0 +1,86 @@
+"""Phase gates, written so that PennyLane's transforms get them right.
+
+`clifford_t_decomposition` merges neighbouring `PhaseShift`s, and then takes any odd multiple of π/4
+for T or T†, which is wrong at ±3π/4. `metric_tensor` takes a `PhaseShift`'s generator for Z.
+"""
+
+import math
+from collections.abc import Hashable
+from typing import Any
+
+import pennylane as qp
+from pennylane.operation import Operator
+
+from pl_mastermind.templates.base import Labels, Steps
+from pl_mastermind.templates.gates.logic import flip, holds
+
+_EIGHTH = math.pi / 4
+# PennyLane's own tolerance is 1e-6.
+_NEAR = 1e-5
+# Not S T for three eighths: PennyLane writes their inverses as `PhaseShift`s, which would merge.
+_SPELLINGS = ("", "T", "S", "Z T†", "Z", "Z T", "S†", "T†")
+
+
+class TrainablePhase(qp.PhaseShift):
+    """A `PhaseShift` that those two transforms do not take for one."""
+
+    @staticmethod
+    def compute_decomposition(phi: Any, wires: Any) -> list[Operator]:
+        if not (eighths := _whole_eighths(phi)):
+            return [qp.PhaseShift(phi, wires)]
+        # No S† or T†, which could merge. What is left is about 0, but carries the gradient.
+        whole = [gate(wires) for gate, bit in ((qp.Z, 4), (qp.S, 2), (qp.T, 1)) if eighths & bit]
+        return [*whole, qp.PhaseShift(phi - eighths * _EIGHTH, wires)]
+
+    def adjoint(self) -> "TrainablePhase":
+        return TrainablePhase(-self.data[0], self.wires)
+
+
+@qp.register_resources({qp.PhaseShift: 1}, exact=False)
+def _rule(phi: Any, wires: Any) -> None:
+    TrainablePhase.compute_decomposition(phi, wires)
+
+
+qp.add_decomps(TrainablePhase, _rule)
+
+
+def fixed_phase(angle: float, wire: Hashable) -> Steps:
+    """Multiply |1⟩ by exp(i·angle), with Z, S and T where they will do. It cannot be trained."""
+    eighths = round(angle / _EIGHTH)
+    if abs(angle - eighths * _EIGHTH) > 1e-12:
+        yield qp.PhaseShift(angle, [wire])
+        return
+    for name in _SPELLINGS[eighths % 8].split():
+        gate = getattr(qp, name[0])([wire])
+        yield qp.ops.Adjoint(gate) if name.endswith("†") else gate
+
+
+def phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
+    """Multiply the amplitude of one word of a register by exp(iφ). φ can be trained."""
+    *controls, (last, bit) = holds(wires, word)
+    if not controls:
+        shift = TrainablePhase(phi, [last])
+    else:
+        if turns := round((_whole_eighths(phi) or 0) / 8):
+            # Decomposing a controlled phase halves it, so it never reaches 3π/4 from within ±π.
+            phi = phi - turns * math.tau
+        shift = qp.ctrl(qp.PhaseShift(phi, [last]), *map(list, zip(*controls, strict=True)))
+    yield from [shift] if bit else [flip(last), shift, flip(last)]
+
+
+def sign_on_word(word: int, wires: Labels) -> Steps:
+    """Negate the amplitude of one word of a register."""
+    *controls, (last, bit) = holds(wires, word)
+    sign = qp.Z([last])
+    if controls:
+        sign = qp.ctrl(sign, *map(list, zip(*controls, strict=True)))
+    yield from [sign] if bit else [flip(last), sign, flip(last)]
+
+
+def _whole_eighths(phi: Any) -> int | None:
+    """φ in eighths of a turn, if it is one known number and a whole number of them."""
+    if not isinstance(phi, float) and (qp.math.is_abstract(phi) or qp.math.ndim(phi)):
+        return None
+    value = phi if isinstance(phi, float) else float(qp.math.unwrap([phi])[0])
+    eighths = round(value / _EIGHTH)
+    return eighths if abs(value - eighths * _EIGHTH) < _NEAR else None
