@@ -69,6 +69,9 @@ class Template(Operation):
             blueprint.build(params, wires).decomposition()
 
         qp.add_decomps(cls, rule)
+        # `insert` and `add_noise` open an operator only if they find its name here. Otherwise a
+        # whole search would silently get the noise of one gate.
+        vars(qp.templates).setdefault(cls.__name__, cls)
         if cls._primitive is not None:
             cls._primitive.def_impl(_build_captured)
 
@@ -109,10 +112,18 @@ class Template(Operation):
     def resource_params(self) -> dict[str, Blueprint]:
         return {"blueprint": self.blueprint}
 
-    @property
-    def hash(self) -> int:
+    def __hash__(self) -> int:
         # PennyLane hashes text, which leaves out an oracle's secret and most digits of an array.
         return hash((self.blueprint, self.wires, fingerprint(self.data)))
+
+    def __eq__(self, other: object) -> bool:
+        same_kind = isinstance(other, Template) and self.blueprint == other.blueprint
+        return same_kind and qp.equal(self, other)
+
+    @property
+    def hash(self) -> int:
+        """What PennyLane 0.45 asks for, where 0.46 calls `__hash__`."""
+        return hash(self)
 
     def __repr__(self) -> str:
         labels = [repr(label) for label in self.wires.labels[:25]]
@@ -172,6 +183,23 @@ def fingerprint(values: Iterable[Any]) -> str:
         array = np.asarray(plain.toarray() if hasattr(plain, "toarray") else plain, dtype=complex)
         digest.update(repr(array.shape).encode() + array.tobytes())
     return digest.hexdigest()
+
+
+def contents(value: Any) -> Hashable:
+    """A key that differs for any two operators, or lists of them, that differ at any depth.
+
+    One of PennyLane's that holds ours, such as `Select`, hashes them by their text, which does not
+    show the secret.
+    """
+    if isinstance(value, Template):
+        return value.blueprint, value.wires, fingerprint(value.data)
+    if isinstance(value, Operator):
+        parts = [*value.hyperparameters.values(), *getattr(value, "operands", ())]
+        return value.name, value.wires, fingerprint(value.data), contents(parts)
+    if isinstance(value, list | tuple):
+        return tuple(map(contents, value))
+    is_numbers = isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
+    return fingerprint([value]) if is_numbers else repr(value)
 
 
 def inverse(gates: Iterable[Operator]) -> list[Operator]:

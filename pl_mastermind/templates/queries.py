@@ -64,18 +64,19 @@ def count_queries(circuit: Any) -> int:
         if isinstance(op, qp.ops.Adjoint | qp.ops.Controlled | qp.ops.Conditional):
             return count(op.base)
         # Products, and PennyLane's own templates such as Select, can hold oracles too.
-        return sum(map(count, op.decomposition())) if _holds_template(op) else 0
+        return sum(map(count, op.decomposition())) if holds_template(op) else 0
 
     with qp.QueuingManager.stop_recording():
         return sum(map(count, getattr(circuit, "operations", circuit)))
 
 
-def _holds_template(value: Any) -> bool:
+def holds_template(value: Any) -> bool:
+    """Whether this is one of our templates, or an operator with one inside."""
     if isinstance(value, Template):
         return True
     if isinstance(value, Operator):
         value = [*value.hyperparameters.values(), *getattr(value, "operands", ())]
-    return isinstance(value, list | tuple) and any(map(_holds_template, value))
+    return isinstance(value, list | tuple) and any(map(holds_template, value))
 
 
 def _repeated(queries: int, power: float) -> int:

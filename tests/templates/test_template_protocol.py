@@ -6,52 +6,11 @@ import numpy as np
 import pennylane as qp
 import pytest
 from reference import final_state, random_state
+from template_examples import EXAMPLES, black
 
 import pl_mastermind as mm
 from pl_mastermind.templates.base import Template
-from pl_mastermind.templates.oracles.restricted_oracle import RestrictedOracle
 from pl_mastermind.templates.queries import expand_to_gates
-
-
-def black(**options):
-    return mm.BlackPegOracle([2], 3, **options)
-
-
-def parity_of_match():
-    qp.RY(0.3, "w")
-    qp.CNOT([0, "p"])
-    qp.RY(-0.3, "w")
-
-
-EXAMPLES = {
-    "BlackPegOracle": lambda: mm.BlackPegOracle([2, 0], 3, modulus=3),
-    "BlackPegOracle-fourier": lambda: black(method="fourier"),
-    "BlackPegOracle-fourier-mod-3": lambda: black(method="fourier", modulus=3),
-    "BlackWhitePegOracle": lambda: mm.BlackWhitePegOracle([1, 0], 2),
-    "BlackWhitePegOracle-fourier": lambda: mm.BlackWhitePegOracle([1], 2, method="fourier"),
-    "CustomOracle": lambda: mm.CustomOracle(
-        parity_of_match, 2, guess_wires=[0], counter_wires="p", work_wires="w"
-    ),
-    "PaddedOracle": lambda: mm.PaddedOracle(mm.BlackPegOracle([1], 2), 2),
-    "TwoColorOracle": lambda: mm.TwoColorOracle(black(), 1, 2),
-    "RestrictedOracle": lambda: RestrictedOracle(mm.BlackPegOracle([4], 5), [4, 0, 2]),
-    "UniformColors": lambda: mm.UniformColors(7, range(3)),
-    "ColorFourier": lambda: mm.ColorFourier(3, range(4)),
-    "ColorFourier-4": lambda: mm.ColorFourier(4, range(2)),
-    "ColorDiffusion": lambda: mm.ColorDiffusion(0.7, 5, range(3)),
-    "PhaseOracle": lambda: mm.PhaseOracle(0.7, black()),
-    "AdaptiveSearch": lambda: mm.AdaptiveSearch(0.7, black()),
-    "ParitySearch": lambda: mm.ParitySearch(mm.BlackPegOracle([4], 5, modulus=2)),
-    "ParitySearch-3": lambda: mm.ParitySearch(black()),
-    "BinarySearch": lambda: mm.BinarySearch(mm.BlackPegOracle([1, 0], 2)),
-    "FindTwoColorPositions": lambda: mm.FindTwoColorPositions(mm.TwoColorOracle(black(), 0, 2)),
-    "FindColors": lambda: mm.FindColors(
-        mm.BlackWhitePegOracle([0], 2, modulus=2), [1], filler=0, filler_count=1
-    ),
-    "HunzikerMeyerSearch": lambda: mm.HunzikerMeyerSearch(black()),
-    "InnerProductSearch": lambda: mm.InnerProductSearch(black(modulus=2)),
-    "ParallelSearch": lambda: mm.ParallelSearch(mm.BlackPegOracle([3], 4)),
-}
 
 
 @pytest.fixture(params=EXAMPLES)
@@ -162,3 +121,33 @@ def test_hashes_tell_close_parameters_and_large_matrices_apart():
         return mm.CustomOracle(lambda: qp.QubitUnitary(matrix, range(6)), 4, **registers)
 
     assert marking(20).hash == marking(20).hash != marking(30).hash
+
+
+def test_hashing_does_not_rest_on_pennylanes_hash_property(monkeypatch):
+    """From 0.46, `Operator.__hash__` hashes an operator's text itself."""
+    by_text = lambda op: hash((op.name, op.wires, str(op.hyperparameters.values())))  # noqa: E731
+    monkeypatch.setattr(qp.operation.Operator, "__hash__", by_text)
+    monkeypatch.setattr(qp.operation.Operator, "__eq__", lambda a, b: by_text(a) == by_text(b))
+    first, again, other = (mm.ParitySearch(mm.BlackPegOracle(s, 4)) for s in ("21", "21", "12"))
+    assert hash(first) == hash(again) != hash(other)
+    assert first == again != other
+    assert len({first, again, other, first.oracle, other.oracle}) == 4
+
+
+HOLDERS = {
+    "Select": lambda inner: qp.Select([inner, inner], ["c"]),
+    "inverse Select": lambda inner: qp.adjoint(qp.Select([inner, inner], ["c"])),
+    "Select in a product": lambda inner: qp.prod(qp.Select([inner, inner], ["c"]), qp.I("c")),
+}
+
+
+@pytest.mark.parametrize("hold", HOLDERS.values(), ids=HOLDERS)
+def test_the_cache_tells_secrets_apart_inside_pennylanes_operators(hold):
+    def tape(secret):
+        inner = mm.BlackPegOracle(secret, 4)
+        registers = {"guess_wires": range(4), "counter_wires": [4, 5], "work_wires": ["c"]}
+        oracle = mm.CustomOracle(lambda: hold(inner), 4, **registers)
+        return qp.tape.QuantumScript([mm.ParitySearch(oracle)], [qp.probs(range(4))])
+
+    results = qp.execute([tape("21"), tape("12")], qp.device("mastermind.qubit"), cache=True)
+    assert [result.argmax() for result in results] == [0b1001, 0b0110]

@@ -10,7 +10,7 @@ from pennylane.ops.functions import bind_new_parameters
 
 from pl_mastermind.game import register_size
 from pl_mastermind.limits import MAX_MODULUS, color_count, whole_number
-from pl_mastermind.templates.base import Steps, fingerprint
+from pl_mastermind.templates.base import Steps, contents
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.queries import count_queries
 from pl_mastermind.templates.registers import Register, labels_of, lay_out, whole_blocks
@@ -86,7 +86,7 @@ class CustomOracle(Oracle):
             colors=colors,
             modulus=int(modulus),
             gates=gates,
-            fingerprint=fingerprint(value for gate in gates for value in gate.data),
+            contents=contents(gates),
             slots=slots,
             is_codemaker=count_queries(recorded) == 0,
         )
