@@ -16,6 +16,7 @@ MAX_GUESS_WIRES = 8_000_000
 MAX_MODULUS = 2**22
 MAX_ITERATIONS = 10_000
 MAX_SHOTS = 10_000_000
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
 
 def whole_number(name: str, value: Any, least: int, most: int | None = None) -> int:

@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from pl_mastermind.cli import options, output
-from pl_mastermind.limits import check_output_path, one_of
+from pl_mastermind.limits import PICTURE_SUFFIXES, check_output_path, one_of
 
-_FORMATS = {"": "text", ".txt": "text", ".qasm": "qasm"}
+_FORMATS = {"": "text", ".txt": "text", ".qasm": "qasm"} | dict.fromkeys(PICTURE_SUFFIXES, "image")
 _ASCII = str.maketrans("─│╭╰├┤╮╯●○†ϕ·", "-|,`||,'*o+p.")
 
 
@@ -24,6 +24,9 @@ def draw(
     level: Annotated[
         str, typer.Option(help="How far to open the templates: steps, queries or gates.")
     ] = "steps",
+    dialect: Annotated[
+        str, typer.Option(help="OpenQASM's gate names: braket, or standard (stdgates.inc).")
+    ] = "braket",
     circuit: Annotated[int, typer.Option(help="Which of the strategy's circuits, from 1.")] = 1,
     path: Annotated[
         Path | None, typer.Option("--output", "-o", help="A .txt, .qasm, .png, .svg or .pdf file.")
@@ -35,7 +38,13 @@ def draw(
     if path is not None:
         check_output_path(path)
     if form is None:
-        form = _FORMATS.get(path.suffix.lower() if path else "", "image")
+        suffix = path.suffix.lower() if path else ""
+        if suffix not in _FORMATS:
+            endings = ", ".join(filter(None, _FORMATS))
+            raise ValueError(
+                f"--output must end in one of {endings}, or come with --format: {path}"
+            )
+        form = _FORMATS[suffix]
     form = one_of("format", form, ("text", "image", "qasm"))
     if path is not None and path.exists() and not overwrite:
         raise ValueError(f"{path} exists. Give another name, or --overwrite")
@@ -49,7 +58,13 @@ def draw(
         figures.check_picture_path(path)
     out = output.console()
     drawn = drawing.draw(
-        oracle, strategy, format=form, level=level, circuit=circuit, width=out.width
+        oracle,
+        strategy,
+        format=form,
+        level=level,
+        circuit=circuit,
+        width=out.width,
+        dialect=dialect,
     )
     if path is None:
         print(drawn.translate(_ASCII) if out.options.ascii_only else drawn)

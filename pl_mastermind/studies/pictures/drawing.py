@@ -12,7 +12,7 @@ from pl_mastermind.running.runner import wires_of
 from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.strategies import choose_strategy
 from pl_mastermind.strategies.base import Play
-from pl_mastermind.studies.pictures.qasm import to_qasm
+from pl_mastermind.studies.pictures.qasm import DIALECTS, to_qasm
 from pl_mastermind.templates.base import Steps, unrecorded
 from pl_mastermind.templates.oracle import Oracle, take_oracle
 from pl_mastermind.templates.queries import (
@@ -34,19 +34,21 @@ def draw(
     level: str = "steps",
     circuit: int = 1,
     width: int = 100,
+    dialect: str = "braket",
 ) -> Any:
     """One circuit of a strategy: a string, or for an image a matplotlib figure.
 
     Args:
         oracle: The codemaker.
         strategy: As for `solve`.
-        format: ``"text"``, ``"image"`` or ``"qasm"``. OpenQASM 3 is always at the level of gates,
-            and uses Braket's names for them.
+        format: ``"text"``, ``"image"`` or ``"qasm"``. OpenQASM 3 is always at the level of gates.
         level: ``"steps"`` shows the algorithm's steps, ``"queries"`` opens all but the oracle,
             and ``"gates"`` opens that too, which reveals the secret.
         circuit: Which of the strategy's circuits, counted from 1. Where it depends on the answers
             to earlier ones, those are simulated.
         width: The most characters in a line of text.
+        dialect: For OpenQASM: ``"braket"`` has Amazon's gate names, and ``"standard"`` those of
+            stdgates.inc, which Qiskit and most other tools read.
 
     >>> print(draw(BlackPegOracle("1", colors=2), "binary", format="qasm"))  # doctest: +ELLIPSIS
     OPENQASM 3.0;
@@ -57,6 +59,7 @@ def draw(
     b[0] = measure q[0];
     """
     form, level = one_of("format", format, _LIMITS), one_of("level", level, _LEVELS)
+    dialect = one_of("dialect", dialect, DIALECTS)
     play = choose_strategy(strategy, take_oracle(oracle)).play(oracle)
     most_wires, most_operators = _LIMITS[form]
     with unrecorded():
@@ -67,11 +70,11 @@ def draw(
         if steps is None or len(steps) > most_operators:
             raise TooLargeError(
                 f"the {form} format takes at most {most_wires:,} wires and {most_operators:,} "
-                f"operators, and this circuit of {len(wires):,} wires is larger. Try a smaller "
-                "game, or the level 'steps'"
+                f"operators, and this circuit of {len(wires):,} wires is larger. "
+                f"Try {' or '.join(_remedies(form, level, len(wires)))}"
             )
         if form == "qasm":
-            return to_qasm(chosen)
+            return to_qasm(chosen, dialect)
         tape = qp.tape.QuantumScript(steps, [qp.probs(chosen.measured)])
     order = sorted(wires) if all(isinstance(wire, int) for wire in wires) else wires
     if form == "text":
@@ -79,6 +82,15 @@ def draw(
         return qp.drawer.tape_text(tape, order, decimals=2, max_length=length, show_matrices=False)
     import_extra("matplotlib", "plot", "Drawing an image")
     return qp.drawer.tape_mpl(tape, order, decimals=2, style="black_white")[0]
+
+
+def _remedies(form: str, level: str, wires: int) -> list[str]:
+    remedies = ["a smaller game"]
+    if wires <= _LIMITS[form][0] and form != "qasm" and level != "steps":
+        remedies.append("the level 'steps'")
+    if form == "image" and wires <= _LIMITS["text"][0]:
+        remedies.append("the text format")
+    return remedies
 
 
 def _one_level(operations: Any) -> Steps:

@@ -1,3 +1,4 @@
+import pennylane as qp
 import pytest
 
 import pl_mastermind as mm
@@ -22,6 +23,39 @@ def test_brakets_simulator_runs_the_qasm(strategy, secret, colors, bits, method)
     source = mm.draw(mm.BlackPegOracle(secret, colors, method=method), strategy, format="qasm")
     result = LocalSimulator().run(Program(source=source), shots=30).result()
     assert result.measurement_counts == {bits: 30}
+
+
+def test_the_standard_dialect_runs_to_the_secret_in_qiskit_and_pennylane():
+    from qiskit import qasm3
+    from qiskit.primitives import StatevectorSampler
+
+    source = mm.draw(
+        mm.BlackPegOracle("21", 4, method="fourier"), format="qasm", dialect="standard"
+    )
+    [result] = StatevectorSampler().run([qasm3.loads(source)], shots=30).result()
+    # Qiskit writes the first bit last.
+    assert result.data.b.get_counts() == {"1001"[::-1]: 30}
+
+    @qp.qnode(qp.device("default.qubit"))
+    def circuit():
+        qp.from_qasm3(source.replace('include "stdgates.inc";', ""))()
+        return qp.probs([f"q[{index}]" for index in range(4)])
+
+    assert circuit()[0b1001] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("positions", "options", "advice"),
+    [
+        (1000, {"format": "image"}, "Try a smaller game$"),
+        (30, {"format": "image"}, "Try a smaller game or the text format$"),
+        (1000, {"level": "gates"}, "Try a smaller game$"),
+        (30, {"level": "gates", "strategy": "inner-product"}, "or the level 'steps'$"),
+    ],
+)
+def test_advice_on_a_drawing_that_is_too_large_can_be_followed(positions, options, advice):
+    with pytest.raises(mm.TooLargeError, match=advice):
+        mm.draw(mm.BlackPegOracle([0] * positions, 6), **options)
 
 
 def test_levels_of_a_text_drawing():
