@@ -61,7 +61,7 @@ def learn(
         )
     report(fit, json)
     if plot is not None:
-        plots.training_figure(fit).savefig(plot)
+        figures.save_picture(plots.training_figure(fit), plot)
     if not fit.converged:
         raise typer.Exit(output.FAILED)
 

@@ -90,7 +90,7 @@ def sweep(
     else:
         output.print_facts([("File", path), ("Rows", f"{len(rows):,}, of which {added:,} are new")])
     if plot is not None:
-        plots.plot_phases(rows).figure.savefig(plot)
+        figures.save_picture(plots.plot_phases(rows).figure, plot)
 
 
 def _values(flag: str, text: str, number: Callable[[str], float]) -> list[Any]:

@@ -1,12 +1,11 @@
 """Figures that need no display, and the files that they can be saved to."""
 
+import logging
 from pathlib import Path
 from typing import Any
 
 from pl_mastermind.errors import import_extra
-from pl_mastermind.limits import check_output_path
-
-_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+from pl_mastermind.limits import PICTURE_SUFFIXES, check_output_path
 
 
 def new_figure(panels: int = 1) -> Any:
@@ -18,6 +17,15 @@ def new_figure(panels: int = 1) -> Any:
 def check_picture_path(path: Path) -> None:
     """Refuse, before the work is done, a picture that could not be saved after it."""
     import_extra("matplotlib", "plot", "Saving a picture")
-    if path.suffix.lower() not in _SUFFIXES:
-        raise ValueError(f"a picture's name must end in one of {', '.join(_SUFFIXES)}, not {path}")
+    if path.suffix.lower() not in PICTURE_SUFFIXES:
+        endings = ", ".join(PICTURE_SUFFIXES)
+        raise ValueError(f"a picture's name must end in one of {endings}, not {path}")
     check_output_path(path)
+
+
+def save_picture(figure: Any, path: Path) -> None:
+    """Save a figure, and say so if that replaces a file."""
+    existed = path.exists()
+    figure.savefig(path)
+    if existed:
+        logging.getLogger("pl_mastermind").warning("Replaced the earlier %s.", path)
