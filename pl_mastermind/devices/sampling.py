@@ -13,6 +13,7 @@ from pennylane.operation import Operator
 from pennylane.ops.qubit.observables import BasisStateProjector
 from pennylane.wires import Wires
 
+from pl_mastermind.devices.bits import words_of
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Labels
 
@@ -84,6 +85,9 @@ def _terms(process: MeasurementProcess) -> list[tuple[Any, MeasurementProcess | 
         return [term for part in observable.operands for term in _terms(ExpectationMP(part))]
     if isinstance(observable, qp.ops.SProd):
         return [(observable.scalar * w, term) for w, term in _terms(ExpectationMP(observable.base))]
+    if isinstance(observable, qp.SparseHamiltonian):
+        matrix = observable.sparse_matrix()
+        return _terms(ExpectationMP(qp.pauli_decompose(matrix, wire_order=observable.wires)))
     return [(1, None if isinstance(observable, qp.Identity) else process)]
 
 
@@ -104,25 +108,31 @@ def _is_pauli_word(observable: Any) -> bool:
 
 
 def _from_samples(process: MeasurementProcess, bits: Any, labels: Labels, max_width: int) -> Any:
-    observable = process.obs
+    observable = None if isinstance(process, ProbabilityMP) else process.obs
+    if len(labels) > _TABLE_WIRES and isinstance(observable, BasisStateProjector):
+        return _from_values(process, [0.0, 1.0], (bits == observable.data[0]).all(axis=1))
+    if len(labels) > _TABLE_WIRES and observable is not None and _is_pauli_word(observable):
+        [(word, weight)] = observable.pauli_rep.items()
+        odd = bits[:, [label in word for label in labels]].sum(axis=1) % 2
+        return _from_values(process, [weight, -weight], odd)
     tabulates = isinstance(process, ProbabilityMP) or getattr(process, "all_outcomes", False)
-    options = {"all_outcomes": process.all_outcomes} if isinstance(process, CountsMP) else {}
-    if len(labels) > _TABLE_WIRES and not isinstance(process, ProbabilityMP):
-        if isinstance(observable, BasisStateProjector):
-            found = (bits == observable.data[0]).all(axis=1, keepdims=True)
-            narrow = type(process)(eigvals=[0.0, 1.0], wires=Wires(0), **options)
-            return narrow.process_samples(found.astype(int), Wires(0))
-        if _is_pauli_word(observable):
-            [(word, weight)] = observable.pauli_rep.items()
-            odd = bits[:, [label in word for label in labels]].sum(axis=1, keepdims=True) % 2
-            narrow = type(process)(eigvals=np.real([weight, -weight]), wires=Wires(0), **options)
-            return narrow.process_samples(odd, Wires(0))
     if len(labels) > max_width and (tabulates or observable is not None):
         raise TooLargeError(
             f"{type(process).__name__} would list the outcomes of {len(labels):,} wires, but "
             f"this device lists those of at most {max_width}. Use qp.sample"
         )
-    if isinstance(observable, qp.ops.Pow) and not isinstance(process, ProbabilityMP):
+    if isinstance(observable, qp.ops.Pow):
         # Its eigenvalues come as a list, which PennyLane's own sampling cannot index.
-        process = type(process)(eigvals=np.real(process.eigvals()), wires=process.wires, **options)
+        return _from_values(process, process.eigvals(), words_of(bits))
     return process.process_samples(bits, Wires(labels, _override=True))
+
+
+def _from_values(process: MeasurementProcess, spectrum: Any, found: NDArray[Any]) -> Any:
+    """The result, from the index of each shot's eigenvalue."""
+    values = np.real(spectrum)[found.astype(int)]
+    if isinstance(process, CountsMP):
+        absent = dict.fromkeys(np.real(spectrum), 0) if process.all_outcomes else {}
+        return absent | dict(zip(*np.unique(values, return_counts=True), strict=True))
+    if isinstance(process, ExpectationMP | qp.measurements.VarianceMP):
+        return values.mean() if isinstance(process, ExpectationMP) else values.var()
+    return values
