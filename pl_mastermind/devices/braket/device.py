@@ -15,9 +15,12 @@ from pennylane.tape import QuantumScript
 
 from pl_mastermind.devices.braket.backends import Spending, open_backend
 from pl_mastermind.devices.braket.requests import Request
+from pl_mastermind.devices.gradients import as_traced, guarded
 from pl_mastermind.devices.sampling import Sampling
+from pl_mastermind.devices.seeds import random_generator
 from pl_mastermind.errors import RunError
-from pl_mastermind.limits import seed_value
+from pl_mastermind.templates.base import Template
+from pl_mastermind.templates.queries import holds_template
 
 _MOST_LISTED_WIRES = 30
 _SAMPLED = (
@@ -38,7 +41,8 @@ class MastermindBraket(qp.devices.Device):
         wires: The wires that circuits may use; by default, any.
         target: A profile's name, the file of a profile or a capability document, or an ARN.
         shots: Prefer ``qp.set_shots``. A circuit without shots is refused.
-        seed: Fixes the shots of a rehearsal. It has no effect on a submission.
+        seed: Fixes the shots of a rehearsal: a number, a NumPy generator or a JAX key. By default
+            it is drawn from NumPy's global generator. It has no effect on a submission.
         submit: Whether to run on Braket, and pay. Otherwise the SDK's emulator runs the circuits.
         max_cost: The most US dollars to spend on all that this device runs. `submit` needs it.
         record: The file that keeps a submission's tasks and counts; by default a new one in the
@@ -62,14 +66,14 @@ class MastermindBraket(qp.devices.Device):
         *,
         target: str | os.PathLike[str],
         shots: Any = None,
-        seed: int | None = None,
+        seed: Any = None,
         submit: bool = False,
         max_cost: float | None = None,
         record: str | os.PathLike[str] | None = None,
         timeout: float | None = None,
     ) -> None:
         super().__init__(wires=wires, shots=shots)
-        rng = np.random.default_rng(seed_value(seed))
+        rng = random_generator("global" if seed is None else seed)
         self.backend = open_backend(target, rng, Spending(submit, max_cost, record, timeout))
 
     @property
@@ -103,11 +107,12 @@ class MastermindBraket(qp.devices.Device):
     def setup_execution_config(
         self, config: ExecutionConfig | None = None, circuit: QuantumScript | None = None
     ) -> ExecutionConfig:
-        config = config or ExecutionConfig()
+        config = as_traced(config or ExecutionConfig(), circuit)
         if config.mcm_config.mcm_method not in (None, "deferred"):
             raise DeviceError(f"{self.name} supports only mcm_method='deferred'.")
         deferred = dataclasses.replace(config.mcm_config, mcm_method="deferred")
-        return dataclasses.replace(config, mcm_config=deferred)
+        # Rewriting a trained observable would be paid for, in tasks that the user did not ask for.
+        return guarded(dataclasses.replace(config, mcm_config=deferred), rewrite=False)
 
     def preprocess_transforms(self, execution_config: ExecutionConfig | None = None) -> Any:
         # Templates stay whole: the compiler needs to see where each query begins and ends.
@@ -119,6 +124,7 @@ class MastermindBraket(qp.devices.Device):
         pipeline.add_transform(qp.defer_measurements, allow_postselect=False)
         pipeline.add_transform(preprocess.validate_device_wires, self.wires, name=self.name)
         pipeline.add_transform(qp.transforms.broadcast_expand)
+        pipeline.add_transform(_open_holders)
         return pipeline
 
     def execute(
@@ -166,6 +172,23 @@ def _results(tape: QuantumScript, plan: Sampling, samples: list[np.ndarray]) -> 
             "Their counts are in the run record."
         )
     return tuple(read(start, end) for start, end in tape.shots.bins())
+
+
+@qp.transform
+def _open_holders(tape: QuantumScript) -> tuple[list[QuantumScript], Any]:
+    """PennyLane's cache would take two `Select`s of different secrets for one."""
+
+    def opened(op: Any) -> list[Any]:
+        base = op
+        while isinstance(base, qp.ops.Adjoint | qp.ops.Controlled):
+            base = base.base
+        if isinstance(base, Template) or not holds_template(base):
+            return [op]
+        return [step for part in op.decomposition() for step in opened(part)]
+
+    with qp.QueuingManager.stop_recording():
+        operations = [step for op in tape.operations for step in opened(op)]
+    return [tape.copy(operations=operations)], lambda results: results[0]
 
 
 @qp.transform

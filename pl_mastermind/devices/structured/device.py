@@ -13,13 +13,15 @@ from pennylane.operation import Operator
 from pennylane.ops.functions import bind_new_parameters
 from pennylane.tape import QuantumScript
 
+from pl_mastermind.devices.gradients import as_traced, guarded, require_fixed_observables
+from pl_mastermind.devices.seeds import random_generator
 from pl_mastermind.devices.structured.gates import is_native
 from pl_mastermind.devices.structured.measurements import (
     DIFFERENTIABLE,
     measure_exactly,
     measure_with_shots,
 )
-from pl_mastermind.devices.structured.preprocessing import is_trained, preprocessing
+from pl_mastermind.devices.structured.preprocessing import preprocessing
 from pl_mastermind.devices.structured.simulation import Simulation
 from pl_mastermind.limits import whole_number
 from pl_mastermind.templates.base import Template, without_adjoints
@@ -38,7 +40,8 @@ class MastermindQubit(Device):
 
     Args:
         wires: A number or labels; by default, whichever wires a circuit uses.
-        seed: Seeds the shots. By default a seed is drawn from NumPy's global generator.
+        seed: Seeds the shots: a number, a NumPy generator or a JAX key. By default a seed is drawn
+            from NumPy's global generator.
         max_width: The most wires in one factor, from 1 to 30.
         shots: Deprecated by PennyLane in favour of `qp.set_shots`.
 
@@ -61,9 +64,8 @@ class MastermindQubit(Device):
     ) -> None:
         super().__init__(wires=wires, shots=shots)
         self.max_width = whole_number("max_width", max_width, 1, 30)
-        if isinstance(seed, str) and seed == "global":
-            seed = np.random.randint(2**31)  # noqa: NPY002 (PennyLane's convention)
-        self._rng = np.random.default_rng(seed)
+        self._rng = random_generator(seed)
+        self._debugger: Any = None  # `qp.snapshots` looks for this name, and sets it
 
     @property
     def name(self) -> str:
@@ -77,20 +79,17 @@ class MastermindQubit(Device):
             or execution_config.derivative_order > 1
         ):
             return False
-        if circuit is None:
-            return True
-        return not circuit.shots and all(
-            isinstance(process, DIFFERENTIABLE)
-            and not (process.obs is not None and is_trained(process.obs))
-            for process in circuit.measurements
-        )
+        return circuit is None or not circuit.shots
 
     def setup_execution_config(
         self, config: ExecutionConfig | None = None, circuit: QuantumScript | None = None
     ) -> ExecutionConfig:
-        config = config or ExecutionConfig()
+        config = as_traced(config or ExecutionConfig(), circuit)
         if config.mcm_config.mcm_method not in (None, "deferred"):
             raise DeviceError("only mcm_method='deferred' is supported on mastermind.qubit")
+        if config.gradient_method in ("best", "device") and config.derivative_order > 1:
+            shifts = {"use_device_gradient": False, "grad_on_execution": False}
+            config = replace(config, gradient_method=qp.gradients.param_shift, **shifts)
         if config.gradient_method in ("best", "device"):
             return replace(
                 config,
@@ -98,12 +97,13 @@ class MastermindQubit(Device):
                 use_device_gradient=True,
                 grad_on_execution=bool(config.grad_on_execution),
             )
-        return config
+        return guarded(config, rewrite=True)
 
     def preprocess_transforms(
         self, execution_config: ExecutionConfig | None = None
     ) -> qp.CompilePipeline:
-        return preprocessing(self.name, self.wires)
+        own_gradient = bool(execution_config and execution_config.use_device_gradient)
+        return preprocessing(self.name, self.wires, own_gradient)
 
     def execute(
         self, circuits: Sequence[QuantumScript], execution_config: ExecutionConfig | None = None
@@ -118,17 +118,31 @@ class MastermindQubit(Device):
             return tuple(self._jacobian(circuit) for circuit in circuits)
 
     def _results(self, circuit: QuantumScript) -> Any:
-        run = self._simulate(circuit, [])
-        if not circuit.shots:
-            return _squeezed([measure_exactly(run, process)[0] for process in circuit.measurements])
-        results = [
-            _squeezed(measure_with_shots(run, circuit.measurements, shots, self._rng))
-            for shots in circuit.shots
-        ]
-        return tuple(results) if circuit.shots.has_partitioned_shots else results[0]
+        return self._measured(self._simulate(circuit, []), circuit.measurements, circuit.shots)
+
+    def _measured(self, run: Simulation, processes: Sequence[Any], shots: Any) -> Any:
+        if not shots:
+            return _squeezed([measure_exactly(run, process)[0] for process in processes])
+        results = [_squeezed(measure_with_shots(run, processes, n, self._rng)) for n in shots]
+        return tuple(results) if shots.has_partitioned_shots else results[0]
+
+    def _snapshot(self, run: Simulation, op: qp.Snapshot, shots: Any) -> None:
+        own, taken = op.hyperparameters["shots"], self._debugger.snapshots
+        process = op.hyperparameters["measurement"]
+        value = self._measured(run.copy(), [process], shots if own == "workflow" else own)
+        tag = len(taken) if op.tag is None else op.tag
+        if tag in taken:
+            value = [*(taken[tag] if isinstance(taken[tag], list) else [taken[tag]]), value]
+        taken[tag] = value
 
     def _jacobian(self, circuit: QuantumScript) -> Any:
         """Forward-mode derivatives: each trainable parameter costs about one more run."""
+        require_fixed_observables(circuit)
+        if others := [m for m in circuit.measurements if not isinstance(m, DIFFERENTIABLE)]:
+            raise DeviceError(
+                f"derivatives of {others[0]} are not supported. {self.name} differentiates probs, "
+                "expval, var, the state, density matrices, purities and entropies in a QNode"
+            )
         trainable = list(circuit.trainable_params)
         # Every derivative in a pass is as large as the state.
         per_pass = 64 if len(circuit.wires) <= 12 else 4
@@ -141,14 +155,15 @@ class MastermindQubit(Device):
 
     def _simulate(self, circuit: QuantumScript, trainable: list[int]) -> Simulation:
         run = Simulation(self._wire_order(circuit), 1 + len(trainable), self.max_width)
-        if trainable and trainable[-1] >= sum(len(op.data) for op in circuit.operations):
-            raise DeviceError("derivatives by an observable's parameters are not supported")
         offset = 0
         for index, op in enumerate(circuit.operations):
             rates = np.arange(offset, offset + len(op.data))[:, None] == np.array(trainable)
             offset += len(op.data)
             op = _in_double_precision(op)
-            if not rates.any():
+            if isinstance(op, qp.Snapshot):
+                if self._debugger and self._debugger.active and not trainable:
+                    self._snapshot(run, op, circuit.shots)
+            elif not rates.any():
                 first_state = index == 0 and isinstance(op, qp.StatePrep)
                 run.prepare(op) if first_state else run.apply(op)
             elif isinstance(without_adjoints(op)[0], Template):
@@ -170,7 +185,8 @@ class MastermindQubit(Device):
                 shown = sorted(missing, key=str)[:8]
                 raise WireError(f"the circuit uses wires not found on {self.name}: {shown}")
             return self.wires.labels
-        if all(process.wires for process in circuit.measurements):
+        snapshots = any(isinstance(op, qp.Snapshot) for op in circuit.operations)
+        if not snapshots and all(process.wires for process in circuit.measurements):
             return labels
         used = qp.wires.Wires.all_wires([op.wires for op in circuit.operations])
         in_order = set(used) == set(range(len(used))) and set(labels) == set(range(len(labels)))

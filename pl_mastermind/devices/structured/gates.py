@@ -103,5 +103,8 @@ def _unitary(op: Operator) -> Array:
     matrix = dense(op, op.wires)
     # A factor's norm must stay 1, or measurements of the other factors would miss it.
     if not np.abs(matrix.conj().T @ matrix - np.eye(len(matrix))).max() < 1e-6:
-        raise DeviceError(f"{op.name} is not supported on mastermind.qubit: it is not unitary")
+        raise DeviceError(
+            f"{op.name} is not supported on mastermind.qubit: it is not unitary. default.qubit "
+            "takes such matrices, as qp.metric_tensor needs it to"
+        )
     return matrix

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from pennylane.measurements import (
-    DensityMatrixMP,
     ExpectationMP,
     MeasurementProcess,
     ProbabilityMP,
@@ -15,6 +14,8 @@ from pennylane.measurements import (
 from pennylane.operation import Operator
 from pennylane.wires import Wires
 
+from pl_mastermind.devices.linearizing import StateParts
+from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.sampling import Sampling
 from pl_mastermind.devices.structured import distributions, dual, observables
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
@@ -22,7 +23,7 @@ from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.simulation import Simulation
 from pl_mastermind.templates.base import Labels
 
-DIFFERENTIABLE = (ExpectationMP, VarianceMP, ProbabilityMP)
+DIFFERENTIABLE = (ExpectationMP, VarianceMP, ProbabilityMP, StateParts)
 
 
 def measure_exactly(run: Simulation, process: MeasurementProcess) -> Any:
@@ -47,16 +48,31 @@ def measure_exactly(run: Simulation, process: MeasurementProcess) -> Any:
             return mean
         return table @ values**2 - dual.times(mean, mean)
 
-    whole = isinstance(process, StateMP) and not isinstance(process, DensityMatrixMP)
-    labels = run.labels if whole else labels
-    run.settle(labels, f"the measurement {process}")
+    whole = type(process) is StateMP or getattr(process, "vector", False)
+    held = run.labels if whole else labels
+    run.settle(held, f"the measurement {process}")
     with run.blaming(f"The measurement {type(process).__name__}"):
-        wires, vector = run.state.joint(np.concatenate([run.numbers(labels), run.spare]))
+        wires, vector = run.state.joint(np.concatenate([run.numbers(held), run.spare]))
     # Some of PennyLane's measurements take labels for axes, whatever wire order they are given.
     # The spare wire has the highest number, so it comes last, and it is in |0⟩.
     axis_of = {run.labels[wire]: axis for axis, wire in enumerate(wires[:-1])}
+    if isinstance(process, StateParts):
+        return _state_parts(vector[:, ::2], [axis_of[label] for label in labels], whole)
     process = StateMP(wires=Wires(labels)) if whole and not process.wires else process
     return [process.map_wires(axis_of).process_state(vector[0, ::2], Wires(range(len(axis_of))))]
+
+
+def _state_parts(vector: Array, axes: list[int], whole: bool) -> Array:
+    tensor = vector.reshape(len(vector), *[2] * (vector.shape[1].bit_length() - 1))
+    state = np.moveaxis(tensor, [1 + axis for axis in axes], range(1, 1 + len(axes)))
+    state = state.reshape(len(vector), 2 ** len(axes), -1)
+    if not whole:
+        what = f"this is the density matrix of {len(axes)} wires"
+        require_memory(48 * len(state) << 2 * len(axes), what, "Measure fewer wires")
+        state = state @ state[0].conj().T
+        state[1:] += state[1:].conj().swapaxes(1, 2)
+    flat = state.reshape(len(state), -1)
+    return np.hstack([flat.real, flat.imag])
 
 
 def measure_with_shots(

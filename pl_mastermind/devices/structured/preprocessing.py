@@ -1,5 +1,6 @@
 """Bringing a tape to what the simulator takes, with our templates left whole."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,31 +10,30 @@ from pennylane.measurements import SampleMeasurement, StateMeasurement
 from pennylane.operation import Operator
 from pennylane.tape import QuantumScript
 
+from pl_mastermind.devices.linearizing import StateParts, is_trained, linearize, revealed
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
 from pl_mastermind.devices.structured.gates import is_native
 from pl_mastermind.templates.base import Template, without_adjoints
 from pl_mastermind.templates.oracle import Oracle
 
+_EXACT = (StateMeasurement, BlockProbabilities, StateParts)
 
-def preprocessing(name: str, wires: Any) -> qp.CompilePipeline:
-    """The transforms for a device of this name and these wires."""
+
+def preprocessing(name: str, wires: Any, own_gradient: bool) -> qp.CompilePipeline:
+    """The transforms for a device of this name and these wires, and who differentiates."""
     pipeline = qp.CompilePipeline()
     pipeline.add_transform(_defer_measurements)
+    pipeline.add_transform(linearize if own_gradient else _reveal_constants)
     pipeline.add_transform(_decompose, name)
     pipeline.add_transform(_resolve_dynamic_wires, wires)
     pipeline.add_transform(
         preprocess.validate_measurements,
-        analytic_measurements=lambda m: isinstance(m, StateMeasurement | BlockProbabilities),
+        analytic_measurements=lambda m: isinstance(m, _EXACT),
         sample_measurements=lambda m: isinstance(m, SampleMeasurement),
         name=name,
     )
     pipeline.add_transform(qp.transforms.broadcast_expand)
     return pipeline
-
-
-def is_trained(op: Operator) -> bool:
-    """Whether a gradient may be asked for by one of its parameters."""
-    return any(qp.math.requires_grad(value) or qp.math.is_abstract(value) for value in op.data)
 
 
 def _is_supported(op: Operator) -> bool:
@@ -42,6 +42,8 @@ def _is_supported(op: Operator) -> bool:
         # A user's own gates inside an oracle need not be affine in their parameters.
         inner = base.blueprint if isinstance(base, Oracle) else base.hyperparameters.get("oracle")
         return inner is None or inner.num_params == 0
+    if isinstance(op, qp.Snapshot):
+        return True
     if isinstance(op, qp.BasisState):
         return not is_trained(op)
     return is_native(op, is_trained(op))
@@ -49,6 +51,20 @@ def _is_supported(op: Operator) -> bool:
 
 def _unchanged(results: Sequence[Any]) -> Any:
     return results[0]
+
+
+@qp.transform
+def _reveal_constants(tape: QuantumScript) -> Any:
+    if all(m.obs is None or revealed(m.obs) is m.obs for m in tape.measurements):
+        return (tape,), _unchanged
+    measurements = [m if m.obs is None else _with(m, revealed(m.obs)) for m in tape.measurements]
+    return (tape.copy(measurements=measurements),), _unchanged
+
+
+def _with(process: Any, observable: Operator) -> Any:
+    process = copy.copy(process)
+    process.obs = observable
+    return process
 
 
 @qp.transform
