@@ -34,6 +34,9 @@ def solve(
     max_cost: float | None = None,
     record: str | os.PathLike[str] | None = None,
     timeout: float | None = None,
+    region: str | None = None,
+    bucket: str | None = None,
+    aws_profile: str | None = None,
 ) -> Solution:
     """Find the oracle's secret.
 
@@ -54,6 +57,9 @@ def solve(
         record: The file for a submission's tasks and counts; by default a new one in the current
             directory. If it exists, its run is continued.
         timeout: The seconds to wait for a batch of tasks; by default, without end.
+        region: The AWS region for a managed simulator; a QPU has its own.
+        bucket: The S3 bucket for results; by default the Braket SDK's.
+        aws_profile: The profile in AWS's configuration whose credentials to use.
 
     >>> solution = solve(BlackPegOracle([3, 0, 5, 2], colors=6))
     >>> solution.secret, solution.queries, round(solution.probability, 10), solution.strategy
@@ -61,7 +67,13 @@ def solve(
     """
     problem = oracle if isinstance(oracle, PairOracles) else take_oracle(oracle)
     chosen = choose_strategy(strategy, problem)
-    spending = {"submit": submit, "max_cost": max_cost, "record": record, "timeout": timeout}
+    spending: dict[str, Any] = {
+        "submit": submit,
+        "max_cost": max_cost,
+        "record": record,
+        "timeout": timeout,
+    }
+    spending |= {"region": region, "bucket": bucket, "aws_profile": aws_profile}
     runner = open_runner(device, shots, seed, depolarizing, **spending)
     most_circuits = chosen.most_circuits(problem)
     width = min(chosen.wires_per_position(problem), register_size(problem.colors))

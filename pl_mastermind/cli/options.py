@@ -48,6 +48,8 @@ Depolarizing = Annotated[float, _run(help="Simulated error probability, per gate
 Timeout = Annotated[
     float | None, braket(metavar="SECONDS", help="Stop waiting for a batch of tasks.")
 ]
+Bucket = Annotated[str | None, braket(help="The S3 bucket for results: amazon-braket-...")]
+AwsProfile = Annotated[str | None, braket(help="The AWS profile whose credentials to use.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
@@ -68,6 +70,9 @@ class Spending:
         ),
     ] = None
     timeout: Timeout = None
+    region: Annotated[str | None, braket(help="The AWS region for a managed simulator.")] = None
+    bucket: Bucket = None
+    aws_profile: AwsProfile = None
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,9 @@ class Spending(NamedTuple):
     max_cost: float | None = None
     record: str | os.PathLike[str] | None = None
     timeout: float | None = None
+    region: str | None = None
+    bucket: str | None = None
+    aws_profile: str | None = None
 
 
 def open_backend(target: Any, rng: np.random.Generator, spending: Spending) -> Backend:

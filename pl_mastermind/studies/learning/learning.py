@@ -52,6 +52,9 @@ def learn_phase(
     max_cost: float | None = None,
     record: str | os.PathLike[str] | None = None,
     timeout: float | None = None,
+    region: str | None = None,
+    bucket: str | None = None,
+    aws_profile: str | None = None,
 ) -> Fit:
     """Learn the phase of the search from gradients, without the secret or Long's formula.
 
@@ -75,17 +78,21 @@ def learn_phase(
         offset: See `over_rotation`.
         depolarizing: As for `solve`.
         callback: Called with each `Step` as it is taken.
-        submit: As for `solve`.
         max_cost: As for `solve`. It must cover all `steps`.
-        record: As for `solve`.
-        timeout: As for `solve`.
+        submit, record, timeout, region, bucket, aws_profile: As for `solve`.
 
     >>> fit = learn_phase(BlackPegOracle([2, 1], colors=3))
     >>> round(fit.phase, 6), round(fit.analytic_phase, 6), round(fit.probability, 10)
     (2.094395, 2.094395, 1.0)
     """
     search = Model.checked(model, take_oracle(oracle), iterations, over_rotation, offset)
-    spending = {"submit": submit, "max_cost": max_cost, "record": record, "timeout": timeout}
+    spending: dict[str, Any] = {
+        "submit": submit,
+        "max_cost": max_cost,
+        "record": record,
+        "timeout": timeout,
+    }
+    spending |= {"region": region, "bucket": bucket, "aws_profile": aws_profile}
     runner = open_runner(device, shots, seed, depolarizing, **spending)
     objective = Objective(search, cost, runner)
     ascend = choose_optimizer(optimizer, stepsize, search.size, bool(runner.shots))
