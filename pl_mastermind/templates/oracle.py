@@ -144,14 +144,9 @@ def take_oracle(oracle: Any) -> Oracle:
 
 
 def counter_layout(positions: int, modulus: Any, counter_wires: Any) -> tuple[int, Register]:
-    """The modulus of a counter that must tell 0 … `positions` apart, and the register it needs."""
+    """A counter's modulus, and the register it needs. By default it holds 0 … `positions`."""
     if modulus is not None:
         modulus = whole_number("modulus", modulus, 2, MAX_MODULUS)
-        if modulus <= positions:
-            raise ValueError(
-                f"modulus must be at least {positions + 1} to count up to {positions} pegs, "
-                f"not {modulus}"
-            )
         return modulus, Register(counter_wires, register_size(modulus), exact=False)
     size = max(2, register_size(positions + 1))
     if counter_wires is not None:

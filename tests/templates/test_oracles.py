@@ -1,35 +1,14 @@
 import itertools
 
-import numpy as np
-import pennylane as qp
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reference import all_secrets, final_state, random_state, two_qubit_gates, word_index
+from oracle_checks import assert_counts
+from reference import all_secrets, two_qubit_gates
 
 import pl_mastermind as mm
 
 METHODS = ["ripple", "fourier"]
-
-
-def assert_counts(oracle, answer, seed=0):
-    """Check |x, b, w, 0⟩ → |x, b + B, w + W, 0⟩ for every x and all b, w < M, with its phase.
-
-    Every such input gets its own random amplitude, so one run checks them all.
-    """
-    width, modulus = oracle.block_width, oracle.modulus
-    shape = [2 ** len(register) for register in oracle.registers]
-    whites = modulus if oracle.white_wires else 1
-    before, after = np.zeros(shape, dtype=complex), np.zeros(shape, dtype=complex)
-    filled = before[:, :modulus, :whites, 0]
-    filled[...] = random_state(filled.size, seed).reshape(filled.shape)
-    for guess in itertools.product(range(2**width), repeat=oracle.positions):
-        index = word_index(guess, width)
-        after[index, :modulus, :whites, 0] = np.roll(filled[index], answer(guess), axis=(0, 1))
-
-    for op, start, end in ((oracle, before, after), (qp.adjoint(oracle), after, before)):
-        state = final_state([qp.StatePrep(start.ravel(), oracle.wires), op], oracle.wires)
-        assert np.abs(state - end.ravel()).max() < 1e-12
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -38,6 +17,7 @@ def assert_counts(oracle, answer, seed=0):
     [
         *[(1, 1, None), (1, 2, 2), (1, 6, 3), (2, 1, 3), (2, 2, None), (2, 3, 3), (2, 3, 6)],
         *[(2, 4, 8), (2, 5, 16), (3, 2, 5), (3, 3, 8), (4, 2, None), (1, 2, 65)],
+        *[(2, 3, 2), (3, 2, 3), (4, 2, 4)],
     ],
 )
 def test_black_peg_oracle_for_every_secret(positions, colors, modulus, method):
@@ -49,7 +29,10 @@ def test_black_peg_oracle_for_every_secret(positions, colors, modulus, method):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     ("positions", "colors", "modulus"),
-    [(1, 1, 2), (1, 3, None), (2, 2, None), (2, 3, 3), (2, 3, 8), (3, 2, 6), (3, 3, None)],
+    [
+        *[(1, 1, 2), (1, 3, None), (2, 2, None), (2, 3, 3), (2, 3, 8), (3, 2, 6), (3, 3, None)],
+        *[(2, 3, 2), (3, 2, 3)],
+    ],
 )
 def test_black_white_oracle_for_every_secret(positions, colors, modulus, method):
     for secret in all_secrets(positions, colors):
@@ -97,7 +80,7 @@ def test_the_fourier_oracles_whose_gates_are_counted(kind, secret, colors):
     assert_counts(oracle, lambda guess: mm.score(mm.parse_code(secret), guess))
 
 
-@pytest.mark.parametrize("modulus", [None, 5, 7])
+@pytest.mark.parametrize("modulus", [None, 2, 3, 5, 7])
 @pytest.mark.parametrize("inner_modulus", [None, 3])
 def test_padded_oracle(modulus, inner_modulus):
     inner = mm.BlackPegOracle([2, 0], 3, modulus=inner_modulus)
@@ -182,7 +165,7 @@ def test_nothing_public_shows_the_secret(kind, method):
         ({"guess_wires": range(12), "counter_wires": [11, 12, 13]}, "overlap: wire 11"),
         ({"counter_wires": ["a", "b", "a"]}, "'a' stands twice in counter_wires"),
         ({"method": "fourier", "work_wires": ["w"]}, "work_wires has 1 wires"),
-        ({"modulus": 4}, "modulus must be at least 5"),
+        ({"modulus": 1}, "modulus must be at least 2"),
         ({"method": "furier"}, "Did you mean 'fourier'"),
     ],
 )
