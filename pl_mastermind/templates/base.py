@@ -47,11 +47,13 @@ class Template(Operation):
     A subclass checks its arguments, passes its parameters, wires and hashable settings to this
     constructor, and yields its gates from `steps`. Settings hold sizes, never wire labels. Every
     angle in `steps` is an affine function of the parameters; the structured simulator relies on
-    that to differentiate a template.
+    that to differentiate a template. Gates may depend on a parameter's value only where that is a
+    plain `float`, which is never one that is being trained, broadcast or probed.
     """
 
     # Left unset, PennyLane's "parameter-shift" would silently become finite differences.
     grad_method = None
+    has_exact_resources: ClassVar[bool] = True
     resource_keys: ClassVar[set[str]] = {"blueprint"}
 
     def __init__(self, *params: Any, wires: Iterable[Hashable], **settings: Any) -> None:
@@ -63,7 +65,7 @@ class Template(Operation):
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
 
-        @qp.register_resources(_count_resources)
+        @qp.register_resources(_count_resources, exact=cls.has_exact_resources)
         def rule(*params: Any, wires: Any, **settings: Any) -> None:
             blueprint = Blueprint(cls, tuple(settings.items()), len(wires), len(params))
             blueprint.build(params, wires).decomposition()

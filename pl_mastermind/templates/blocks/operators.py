@@ -33,11 +33,11 @@ class BlockOperator(Template):
 class ColorOperator(BlockOperator):
     """A block operator on blocks that each hold one of `colors` colours."""
 
-    def __init__(self, *params: Any, colors: int, wires: Any) -> None:
+    def __init__(self, *params: Any, colors: int, wires: Any, **settings: Any) -> None:
         colors = color_count(colors)
         width = register_size(colors)
         labels = whole_blocks("wires", wires, colors)
-        super().__init__(*params, wires=labels, width=width, colors=colors)
+        super().__init__(*params, wires=labels, width=width, colors=colors, **settings)
 
     @property
     def colors(self) -> int:

@@ -12,11 +12,15 @@ from pl_mastermind.templates.blocks.operators import BlockOperator, ColorOperato
 from pl_mastermind.templates.gates.phase import fixed_phase
 
 
-def uniform_gates(count: int, block: Labels) -> Steps:
+def uniform_gates(count: int, block: Labels, spare_unused: bool = False) -> Steps:
     """Take |0⟩ to the equal superposition of |0⟩ … |count − 1⟩.
 
     Each binary digit 1 of `count` stands for a run of 2^digit words. Going up from the smallest
     run, a rotation splits off that run's share, and Hadamards widen what is left to the next.
+
+    Args:
+        spare_unused: Spend one CZ more, so that a 1 on the wire of `count`'s lowest digit 1 leads
+            to words from `count` up alone.
     """
     digits = [digit for digit in range(count.bit_length()) if count >> digit & 1]
     wire = block[::-1]
@@ -24,8 +28,14 @@ def uniform_gates(count: int, block: Labels) -> Steps:
     yield from (qp.Hadamard([wire[digit]]) for digit in range(digits[0]))
     remaining = count
     for smaller, larger in pairwise(digits):
-        split = qp.RY(-2 * math.acos(math.sqrt(2**smaller / remaining)), [wire[larger]])
-        yield split if smaller == digits[0] else qp.ctrl(split, [wire[smaller]], [0])
+        angle = -2 * math.acos(math.sqrt(2**smaller / remaining))
+        if smaller != digits[0]:
+            yield qp.ctrl(qp.RY(angle, [wire[larger]]), [wire[smaller]], [0])
+        elif spare_unused:
+            half = qp.RY(angle / 2, [wire[larger]])
+            yield from [half, qp.CZ([wire[smaller], wire[larger]]), half]
+        else:
+            yield qp.RY(angle, [wire[larger]])
         for digit in range(smaller, larger):
             yield qp.ctrl(qp.Hadamard([wire[digit]]), [wire[larger]], [0])
         remaining -= 2**smaller

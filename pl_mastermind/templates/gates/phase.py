@@ -12,13 +12,15 @@ import pennylane as qp
 from pennylane.operation import Operator
 
 from pl_mastermind.templates.base import Labels, Steps
-from pl_mastermind.templates.gates.logic import flip, holds
+from pl_mastermind.templates.gates.logic import flip, holds, write
 
 _EIGHTH = math.pi / 4
 # PennyLane's own tolerance is 1e-6.
 _NEAR = 1e-5
 # Not S T for three eighths: PennyLane writes their inverses as `PhaseShift`s, which would merge.
 _SPELLINGS = ("", "T", "S", "Z T†", "Z", "Z T", "S†", "T†")
+# A Gray code over q wires takes 2^q − 2 CNOTs.
+_MOST_GRAY_WIRES = 6
 
 
 class TrainablePhase(qp.PhaseShift):
@@ -66,6 +68,33 @@ def phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
             phi = phi - turns * math.tau
         shift = qp.ctrl(qp.PhaseShift(phi, [last]), *map(list, zip(*controls, strict=True)))
     yield from [shift] if bit else [flip(last), shift, flip(last)]
+
+
+def short_phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
+    """`phase_on_word`, in fewer two-qubit gates than PennyLane's decomposition has."""
+    if len(wires) == 2 and is_half_turn(phi):
+        negate = list(write(3 - word, wires))
+        yield from [*negate, qp.CZ(wires), *negate]
+    elif 2 < len(wires) <= _MOST_GRAY_WIRES:
+        negate = list(write(2 ** len(wires) - 1 - word, wires))
+        yield from [*negate, *_phase_by_parities(phi / 2 ** (len(wires) - 1), wires), *negate]
+    else:
+        yield from phase_on_word(phi, word, wires)
+
+
+def is_half_turn(phi: Any) -> bool:
+    """Whether φ is π for good: a plain number, not one that is trained, broadcast or traced."""
+    return isinstance(phi, float) and abs(phi % math.tau - math.pi) < 1e-12
+
+
+def _phase_by_parities(share: Any, wires: Labels) -> Steps:
+    """The AND of q bits is the sum of their odd parities less their even ones, over 2^(q−1)."""
+    for size, target in enumerate(wires):
+        for step in range(1, 2**size + 1):
+            angle = share if step % 2 else -share
+            yield TrainablePhase(angle, [target])
+            if size:
+                yield qp.CNOT([wires[min((step & -step).bit_length(), size) - 1], target])
 
 
 def sign_on_word(word: int, wires: Labels) -> Steps:
