@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from pl_mastermind.game import register_size
 from pl_mastermind.notation import CodeLike
 from pl_mastermind.templates.base import Steps
 from pl_mastermind.templates.gates.logic import add, holds
+from pl_mastermind.templates.gates.matching import longest_match
 from pl_mastermind.templates.oracles.codemaker import Codemaker, Secret
+from pl_mastermind.templates.oracles.compact_counter import compact_count, compact_wires
 from pl_mastermind.templates.oracles.fourier_counter import FourierCounter, match_wires
 
 
@@ -13,17 +16,22 @@ class BlackPegOracle(Codemaker):
     """B_s: |x⟩|b⟩ → |x⟩|b + B(x) mod M⟩, where B(x) counts the positions at which x is the secret.
 
     This holds for every x and every b < M, with the work wires in |0⟩. A code word from k up
-    matches nothing. Registers that are left out get the lowest free integers.
+    matches nothing, except with ``method="compact"``, which leaves its effect unspecified.
+    Registers that are left out get the lowest free integers.
 
     Args:
         secret: The code, in any form that `parse_code` reads.
         colors: The number of colours, k.
         guess_wires: One block of max(1, ⌈log₂ k⌉) wires a position.
         counter_wires: By default max(2, ⌈log₂(n + 1)⌉) wires, or as many as `modulus` needs.
-        work_wires: Clean wires for ``method="fourier"``: ⌈log₂ k⌉/2 + 1 at most.
-        modulus: M, at least n + 1. By default 2^m, for a counter of m wires.
+        work_wires: Clean wires. ``"fourier"`` and ``"compact"`` need ⌈log₂ k⌉/2 + 1 at most,
+            and ``"toffoli"`` about as many as the guess has.
+        modulus: M, from 2 up. By default 2^m, for a counter of m wires. If M ≤ n the oracle gives
+            less than the whole count: at 2, only its parity.
         method: ``"ripple"`` is X and multi-controlled X gates only, needs no work wire, and is the
-            faster on simulators. ``"fourier"`` has the fewest two-qubit gates.
+            faster on simulators. ``"compact"`` has the fewest two-qubit gates, and ``"fourier"``
+            the fewest of those that are exact on unused code words. ``"toffoli"`` has the fewest
+            Toffoli gates, and no rotation.
         one_based: Whether the numbers in `secret` count from 1.
 
     >>> oracle = BlackPegOracle([3, 0, 2], colors=4)
@@ -52,16 +60,26 @@ class BlackPegOracle(Codemaker):
         super().__init__(secret, colors, wires, modulus, method, one_based)
 
     @staticmethod
-    def _work_size(positions: int, width: int, method: str) -> int:
-        return match_wires(width) if method == "fourier" else 0
+    def _work_size(positions: int, colors: int, modulus: int, method: str) -> int:
+        if method == "compact":
+            return compact_wires(positions, longest_match(colors), modulus)
+        return match_wires(register_size(colors)) if method == "fourier" else 0
 
     def _ripple(self, secret: Secret) -> Steps:
-        counter = self.registers.counter
-        for block, color in zip(self.blocks, secret, strict=True):
-            yield from add(1, counter, self.modulus, holds(block, color))
+        counter, (align, matches) = self.registers.counter, self._matches(secret)
+        yield from align
+        for match in matches:
+            yield from add(1, counter, self.modulus, match)
+        yield from align
 
     def _fourier(self, secret: Secret) -> Steps:
         counter = FourierCounter(self.registers.counter, self.modulus)
         yield from counter.open()
         yield from counter.count(list(map(holds, self.blocks, secret)), self.registers.work)
         yield from counter.close()
+
+    def _compact(self, secret: Secret) -> Steps:
+        (_, counter, _, work), (align, matches) = self.registers, self._matches(secret)
+        yield from align
+        yield from compact_count(matches, counter, self.modulus, work)
+        yield from align

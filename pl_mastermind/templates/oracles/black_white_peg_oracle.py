@@ -9,25 +9,30 @@ from pl_mastermind.game import register_size
 from pl_mastermind.notation import CodeLike
 from pl_mastermind.templates.base import Steps, inverse
 from pl_mastermind.templates.gates.conjunction import conjunction, conjunction_wires
-from pl_mastermind.templates.gates.logic import add, holds
+from pl_mastermind.templates.gates.logic import Condition, add, holds
+from pl_mastermind.templates.gates.matching import longest_match
 from pl_mastermind.templates.oracles.codemaker import Codemaker, Secret
+from pl_mastermind.templates.oracles.compact_counter import CompactCounter, compact_count
 from pl_mastermind.templates.oracles.fourier_counter import FourierCounter, match_wires
 
 # Up to four wires are ANDed into one work wire at little more than a ladder's cost.
 _FAN_IN = 4
 
+_Matches = list[list[Condition]]
+
 
 class BlackWhitePegOracle(Codemaker):
     """BW_s: |x⟩|b⟩|w⟩ → |x⟩|b + B(x) mod M⟩|w + W(x) mod M⟩, with the white pegs W(x) as well.
 
-    This holds for every x and all b, w < M, with the work wires in |0⟩. The circuit uses
+    This holds for every x and all b, w < M, with the work wires in |0⟩; with ``method="compact"``,
+    for every x without an unused code word. The circuit uses
     B + W = n − Σ_c max(0, copies of c in the secret − copies of c in the guess), and its size is
     polynomial in n and log k. Every algorithm for black pegs accepts this oracle too.
 
     Args:
         white_wires: The second counter, as many wires as the modulus needs.
-        work_wires: Clean wires to count colours in: ⌈log₂(n + 1)⌉, and a few more for
-            ``method="fourier"``.
+        work_wires: Clean wires to count colours in: ⌈log₂(n + 1)⌉, a few more for
+            ``"fourier"`` and ``"compact"``, and about as many as the guess has for ``"toffoli"``.
 
     The other arguments are those of `BlackPegOracle`.
 
@@ -60,77 +65,96 @@ class BlackWhitePegOracle(Codemaker):
         super().__init__(secret, colors, wires, modulus, method, one_based)
 
     @staticmethod
-    def _work_size(positions: int, width: int, method: str) -> int:
+    def _work_size(positions: int, colors: int, modulus: int, method: str) -> int:
         tally = register_size(positions + 1)
         if method == "ripple":
             return tally
+        width = longest_match(colors) if method == "compact" else register_size(colors)
         counting = tally + max(match_wires(width), conjunction_wires(tally))
         return max(counting, positions + 1) if 1 < width <= _FAN_IN >= positions else counting
 
     def _ripple(self, secret: Secret) -> Steps:
         _, black, white, work = self.registers
-        blocks, modulus = self.blocks, self.modulus
+        modulus, (align, matches) = self.modulus, self._matches(secret)
         tally = work[: register_size(self.positions + 1)]
-        for block, color in zip(blocks, secret, strict=True):
-            yield from add(1, black, modulus, holds(block, color))
-            yield from add(-1, white, modulus, holds(block, color))
+        yield from align
+        for match in matches:
+            yield from add(1, black, modulus, match)
+            yield from add(-1, white, modulus, match)
+        yield from align
         yield from add(self.positions, white, modulus)
         for color, copies in Counter(secret).items():
-            count = [g for b in blocks for g in add(1, tally, 2 ** len(tally), holds(b, color))]
+            align, matches = self._matches([color] * self.positions)
+            count = align + [g for match in matches for g in add(1, tally, 2 ** len(tally), match)]
             yield from count
             for found in range(copies):
                 yield from add(found - copies, white, modulus, holds(tally, found))
             yield from reversed(count)
 
     def _fourier(self, secret: Secret) -> Steps:
-        black = FourierCounter(self.registers.counter, self.modulus)
-        white = FourierCounter(self.registers.white, self.modulus)
-        flags_fit = max(self.positions, self.block_width) <= _FAN_IN
+        return self._by_color(secret, FourierCounter, self.block_width)
+
+    def _compact(self, secret: Secret) -> Steps:
+        if len(set(secret)) > 1:
+            yield from self._by_color(secret, CompactCounter, longest_match(self.colors))
+            return
+        # A secret of one colour never earns a white peg.
+        (_, black, _, work), (align, matches) = self.registers, self._matches(secret)
+        yield from [*align, *compact_count(matches, black, self.modulus, work), *align]
+
+    def _by_color(self, secret: Secret, kind: type[FourierCounter], match_size: int) -> Steps:
+        black = kind(self.registers.counter, self.modulus)
+        white = kind(self.registers.white, self.modulus)
+        flags_fit = max(self.positions, match_size) <= _FAN_IN
         yield from black.open()
         yield from white.open()
         yield from white.add_constant(self.positions)
         for color, copies in Counter(secret).items():
+            align, matches = self._matches([color] * self.positions)
+            places = [place for place, hidden in enumerate(secret) if hidden == color]
+            yield from align
             if copies == 1 and flags_fit:
-                yield from self._score_by_flags(color, secret.index(color), black, white)
+                yield from self._score_by_flags(matches, places[0], black, white)
             else:
-                yield from self._score_by_tally(color, secret, black, white)
+                yield from self._score_by_tally(matches, places, black, white)
+            yield from align
         yield from black.close()
         yield from white.close()
 
     def _score_by_flags(
-        self, color: int, position: int, black: FourierCounter, white: FourierCounter
+        self, matches: _Matches, place: int, black: FourierCounter, white: FourierCounter
     ) -> Steps:
         """A colour that the secret holds once is missed only if no position of the guess has it."""
         work = self.registers.work
         compute: list[Operator] = []
         flags = []
-        for index, block in enumerate(self.blocks):
-            gates, flag = conjunction(holds(block, color), work[index + 1 :], _FAN_IN)
+        for index, match in enumerate(matches):
+            gates, flag = conjunction(match, work[index + 1 :], _FAN_IN)
             compute += gates
             flags.append(flag)
         none_set, missed = conjunction([(flag, 0) for flag in flags], work, _FAN_IN)
         yield from compute
-        yield from black.add(1, flags[position])
-        yield from white.add(-1, flags[position])
+        yield from black.add(1, flags[place])
+        yield from white.add(-1, flags[place])
         yield from none_set
         yield from white.add(-1, missed)
         yield from inverse(compute + none_set)
 
     def _score_by_tally(
-        self, color: int, secret: Secret, black: FourierCounter, white: FourierCounter
+        self, matches: _Matches, places: list[int], black: FourierCounter, white: FourierCounter
     ) -> Steps:
         size = register_size(self.positions + 1)
         tally_wires, work = self.registers.work[:size], self.registers.work[size:]
-        matches = [holds(block, color) for block in self.blocks]
-        for match in (m for m, hidden in zip(matches, secret, strict=True) if hidden == color):
-            gates, flag = conjunction(match, work)
+        for place in places:
+            gates, flag = conjunction(matches[place], work)
             yield from [*gates, *black.add(1, flag), *white.add(-1, flag), *inverse(gates)]
 
-        tally = FourierCounter(tally_wires, 2**size)
+        tally = type(black)(tally_wires, 2**size)
         count = [*tally.open(), *tally.count(matches, work), *tally.close()]
-        copies = secret.count(color)
         yield from count
-        for found in range(copies):
-            gates, flag = conjunction(holds(tally_wires, found), work)
-            yield from [*gates, *white.add(found - copies, flag), *inverse(gates)]
+        for found in range(len(places)):
+            align, conditions = self._match(tally_wires, found, self.positions + 1)
+            gates, flag = conjunction(conditions, work)
+            missed = white.add(found - len(places), flag)
+            yield from [*align, *gates, *missed, *inverse(align + gates)]
         yield from inverse(count)

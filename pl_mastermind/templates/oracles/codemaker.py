@@ -1,16 +1,22 @@
 """What the black-peg and the black-white-peg oracle share: a secret, and a way to build gates."""
 
+from collections.abc import Iterable
 from typing import Any, Self
 
 import pennylane as qp
+from pennylane.operation import Operator
 
 from pl_mastermind.game import register_size
 from pl_mastermind.limits import MAX_GUESS_WIRES, color_count, one_of, whole_number
 from pl_mastermind.notation import CodeLike, parse_code
-from pl_mastermind.templates.base import Steps
+from pl_mastermind.templates.base import Labels, Steps
+from pl_mastermind.templates.gates.logic import Condition
+from pl_mastermind.templates.gates.matching import Match, full_match, short_match
 from pl_mastermind.templates.oracle import Oracle, counter_layout
 from pl_mastermind.templates.oracles.fourier_counter import suits_fourier
 from pl_mastermind.templates.registers import Register, lay_out
+
+METHODS = ("ripple", "fourier", "compact")
 
 
 class Secret(tuple[int, ...]):
@@ -36,16 +42,17 @@ class Codemaker(Oracle):
     ) -> None:
         colors = color_count(colors)
         code = Secret(parse_code(secret, colors, one_based=one_based))
-        method = one_of("method", method, ("ripple", "fourier"))
+        method = one_of("method", method, METHODS)
         guess_wires, counter_wires, white_wires, work_wires = wires
         modulus, counter = counter_layout(len(code), modulus, counter_wires)
         width = register_size(colors)
         whole_number("the number of guess wires", len(code) * width, 1, MAX_GUESS_WIRES)
+        work_size = self._work_size(len(code), colors, modulus, method)
         registers = lay_out(
             guess_wires=Register(guess_wires, len(code) * width),
             counter_wires=counter,
             white_wires=Register(white_wires, register_size(modulus) * self._gives_white, False),
-            work_wires=Register(work_wires, self._work_size(len(code), width, method), False),
+            work_wires=Register(work_wires, work_size, False),
         )
         super().__init__(
             registers=registers, colors=colors, modulus=modulus, secret=code, method=method
@@ -53,14 +60,14 @@ class Codemaker(Oracle):
 
     @property
     def method(self) -> str:
-        """How the gates are built: ``"ripple"`` or ``"fourier"``."""
+        """How the gates are built: ``"ripple"``, ``"fourier"``, ``"compact"`` or ``"toffoli"``."""
         return self.hyperparameters["method"]
 
     def with_method(self, method: str, work_wires: Any = None) -> Self:
         """The same oracle built by another method, on the same guess and counter wires.
 
         Args:
-            method: ``"ripple"`` or ``"fourier"``.
+            method: As for the constructor. ``"compact"`` gives up the unused code words.
             work_wires: By default, the lowest integers that the other registers leave free.
         """
         guess, counter, white, _ = self.registers
@@ -72,12 +79,25 @@ class Codemaker(Oracle):
         return other
 
     def steps(self) -> Steps:
-        if self.method == "fourier" and suits_fourier(self.modulus):
-            return self._fourier(self.hyperparameters["secret"])
-        return self._ripple(self.hyperparameters["secret"])
+        secret = self.hyperparameters["secret"]
+        if self.method == "ripple" or not suits_fourier(self.modulus):
+            return self._ripple(secret)
+        return self._compact(secret) if self.method == "compact" else self._fourier(secret)
+
+    def _match(self, wires: Labels, word: int, words: int) -> Match:
+        """How this method recognises `word` on wires that hold one of the first `words`."""
+        if self.method == "compact":
+            return short_match(wires, word, words)
+        return full_match(wires, word)
+
+    def _matches(self, code: Iterable[int]) -> tuple[list[Operator], list[list[Condition]]]:
+        """The gates that align all blocks with `code`, and then each position's conditions."""
+        pairs = zip(self.blocks, code, strict=True)
+        matches = [self._match(block, color, self.colors) for block, color in pairs]
+        return [gate for match in matches for gate in match.align], [m.conditions for m in matches]
 
     @staticmethod
-    def _work_size(positions: int, width: int, method: str) -> int:
+    def _work_size(positions: int, colors: int, modulus: int, method: str) -> int:
         """The work wires needed. They are public, so they cannot depend on the secret."""
         raise NotImplementedError
 
@@ -85,4 +105,7 @@ class Codemaker(Oracle):
         raise NotImplementedError
 
     def _fourier(self, secret: Secret) -> Steps:
+        raise NotImplementedError
+
+    def _compact(self, secret: Secret) -> Steps:
         raise NotImplementedError

@@ -25,6 +25,16 @@ def suits_fourier(modulus: int) -> bool:
     return is_power_of_two(modulus) or modulus < 64
 
 
+def toggle_gates(
+    match: Sequence[Condition], flag: Hashable, work: Labels
+) -> tuple[list[Operator], Hashable, list[Operator]]:
+    """Gates that reduce a match to two wires, the inner of the two, and Margolus's gate on them."""
+    *first, last = match
+    compute, inner = conjunction(first, work)
+    negate, outer = conjunction([last], ())
+    return compute + negate, inner, list(relative_and([inner, outer], flag))
+
+
 class FourierCounter:
     """Writes the gates of one visit to the Fourier basis: `open`, any additions, then `close`.
 
@@ -60,13 +70,16 @@ class FourierCounter:
 
     def close(self) -> Steps:
         """Pay the phases owed, and leave the Fourier basis."""
+        yield from self._settle()
+        yield from inverse(self.open())
+
+    def _settle(self) -> Steps:
         reach = max((index + 1 for index, angle in enumerate(self._owed) if angle), default=0)
         ladder = [qp.CNOT(pair) for pair in pairwise(self._path[:reach])]
         yield from ladder
         for wire, angle in zip(self._path[:reach], self._owed, strict=False):
             yield from fixed_phase(angle, wire)
         yield from reversed(ladder)
-        yield from inverse(self.open())
 
     def add_constant(self, amount: int) -> Steps:
         """Add `amount` whatever the other wires hold."""
@@ -104,18 +117,16 @@ class FourierCounter:
         flag = work[0]
         angles = [*self._angles[:-1], self._angles[-1] + math.pi]
         self._owe([len(matches) * angle / 2 for angle in angles])
-        for index, (*first, last) in enumerate(matches):
-            compute, inner = conjunction(first, work[1:])
-            negate, outer = conjunction([last], ())
-            toggle = list(relative_and([inner, outer], flag))
+        for index, match in enumerate(matches):
+            compute, inner, toggle = toggle_gates(match, flag, work[1:])
             visit: list[Operator] = [qp.CZ([flag, wire]) for wire in self._parity]
             visit.extend(self._walk(flag, angles))
-            yield from compute + negate
+            yield from compute
             if index % 2 == 0:
                 yield from [*toggle, *visit, *toggle, qp.CZ([inner, flag])]
             else:
                 yield from [qp.CZ([inner, flag]), *toggle, *reversed(visit), *toggle]
-            yield from inverse(compute + negate)
+            yield from inverse(compute)
             if index == 0:
                 yield from fixed_phase(self._owed[-1], flag)
                 self._owed[-1] = 0.0
