@@ -8,6 +8,7 @@ import pennylane as qp
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Labels, Steps
 from pl_mastermind.templates.blocks.operators import ColorOperator
+from pl_mastermind.templates.gates.phase import controlled_s
 
 MAX_DENSE_COLORS = 4096
 
@@ -34,7 +35,9 @@ class ColorFourier(ColorOperator):
     def block_steps(self, block: Labels) -> Steps:
         colors = self.colors
         if colors == 2**self.width:
-            yield from qp.QFT(block).decomposition()
+            for gate in qp.QFT(block).decomposition():
+                is_s = isinstance(gate, qp.ControlledPhaseShift) and gate.data[0] == np.pi / 2
+                yield from controlled_s(*gate.wires) if is_s else [gate]
         elif colors > MAX_DENSE_COLORS:
             raise TooLargeError(
                 f"ColorFourier's gates for {colors} colours are a dense matrix, which is built for "

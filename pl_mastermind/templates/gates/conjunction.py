@@ -11,6 +11,7 @@ from pennylane.operation import Operator
 
 from pl_mastermind.templates.base import Labels, Steps
 from pl_mastermind.templates.gates.logic import Condition
+from pl_mastermind.templates.gates.phase import fixed_phase
 
 
 def conjunction_wires(conditions: int, fan_in: int = 3) -> int:
@@ -62,7 +63,8 @@ def relative_and(inputs: Sequence[Hashable], target: Hashable) -> Steps:
 def _half_turn(controls: Sequence[Hashable], target: Hashable) -> Steps:
     """RZ(±π) where all the controls are 1, by a Gray code over their parities."""
     parities = 2 ** len(controls)
+    # The angles add up to 0, so phase gates do what rotations would.
     for step in range(1, parities + 1):
-        yield qp.RZ((-1) ** step * math.pi / parities, [target])
+        yield from fixed_phase((-1) ** step * math.pi / parities, target)
         changed = min((step & -step).bit_length(), len(controls)) - 1
         yield qp.CNOT([controls[changed], target])

@@ -57,6 +57,12 @@ def fixed_phase(angle: float, wire: Hashable) -> Steps:
         yield qp.ops.Adjoint(gate) if name.endswith("†") else gate
 
 
+def controlled_s(first: Hashable, second: Hashable) -> Steps:
+    """Multiply |11⟩ by i, with T gates."""
+    cnot = qp.CNOT([first, second])
+    yield from [qp.T([first]), qp.T([second]), cnot, qp.ops.Adjoint(qp.T([second])), cnot]
+
+
 def phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
     """Multiply the amplitude of one word of a register by exp(iφ). φ can be trained."""
     *controls, (last, bit) = holds(wires, word)
