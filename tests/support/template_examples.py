@@ -22,10 +22,14 @@ EXAMPLES = {
     "BlackPegOracle-fourier-mod-3": lambda: black(method="fourier", modulus=3),
     "BlackPegOracle-compact": lambda: mm.BlackPegOracle([0], 6, method="compact"),
     "BlackPegOracle-compact-mod-2": lambda: mm.BlackPegOracle([1], 6, method="compact", modulus=2),
+    "BlackPegOracle-toffoli": lambda: black(method="toffoli"),
     "BlackWhitePegOracle": lambda: mm.BlackWhitePegOracle([1, 0], 2),
     "BlackWhitePegOracle-fourier": lambda: mm.BlackWhitePegOracle([1], 2, method="fourier"),
     "BlackWhitePegOracle-compact": lambda: mm.BlackWhitePegOracle(
         [1, 0], 2, method="compact", modulus=2
+    ),
+    "BlackWhitePegOracle-toffoli": lambda: mm.BlackWhitePegOracle(
+        [1], 2, method="toffoli", modulus=2
     ),
     "CustomOracle": lambda: mm.CustomOracle(
         parity_of_match, 2, guess_wires=[0], counter_wires="p", work_wires="w"

@@ -4,12 +4,18 @@ from typing import Any
 
 from pl_mastermind.game import register_size
 from pl_mastermind.notation import CodeLike
-from pl_mastermind.templates.base import Steps
+from pl_mastermind.templates.base import Steps, inverse
+from pl_mastermind.templates.gates.arithmetic import add_number
 from pl_mastermind.templates.gates.logic import add, holds
 from pl_mastermind.templates.gates.matching import longest_match
 from pl_mastermind.templates.oracles.codemaker import Codemaker, Secret
 from pl_mastermind.templates.oracles.compact_counter import compact_count, compact_wires
 from pl_mastermind.templates.oracles.fourier_counter import FourierCounter, match_wires
+from pl_mastermind.templates.oracles.toffoli_counter import (
+    count_matches,
+    digits_that_count,
+    toffoli_wires,
+)
 
 
 class BlackPegOracle(Codemaker):
@@ -61,6 +67,9 @@ class BlackPegOracle(Codemaker):
 
     @staticmethod
     def _work_size(positions: int, colors: int, modulus: int, method: str) -> int:
+        if method == "toffoli":
+            digits = digits_that_count(positions, modulus)
+            return toffoli_wires(positions, register_size(colors), digits, modulus)
         if method == "compact":
             return compact_wires(positions, longest_match(colors), modulus)
         return match_wires(register_size(colors)) if method == "fourier" else 0
@@ -83,3 +92,10 @@ class BlackPegOracle(Codemaker):
         yield from align
         yield from compact_count(matches, counter, self.modulus, work)
         yield from align
+
+    def _toffoli(self, secret: Secret) -> Steps:
+        spare, digits = iter(self.registers.work), digits_that_count(self.positions, self.modulus)
+        count, pegs = count_matches(list(map(holds, self.blocks, secret)), digits, spare)
+        yield from count
+        yield from add_number(pegs, self.positions, self.registers.counter, self.modulus, (*spare,))
+        yield from inverse(count)

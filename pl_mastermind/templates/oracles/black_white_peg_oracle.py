@@ -8,12 +8,14 @@ from pennylane.operation import Operator
 from pl_mastermind.game import register_size
 from pl_mastermind.notation import CodeLike
 from pl_mastermind.templates.base import Steps, inverse
+from pl_mastermind.templates.gates.arithmetic import add_number, at_most
 from pl_mastermind.templates.gates.conjunction import conjunction, conjunction_wires
 from pl_mastermind.templates.gates.logic import Condition, add, holds
 from pl_mastermind.templates.gates.matching import longest_match
 from pl_mastermind.templates.oracles.codemaker import Codemaker, Secret
 from pl_mastermind.templates.oracles.compact_counter import CompactCounter, compact_count
 from pl_mastermind.templates.oracles.fourier_counter import FourierCounter, match_wires
+from pl_mastermind.templates.oracles.toffoli_counter import count_matches, toffoli_wires
 
 # Up to four wires are ANDed into one work wire at little more than a ladder's cost.
 _FAN_IN = 4
@@ -69,6 +71,8 @@ class BlackWhitePegOracle(Codemaker):
         tally = register_size(positions + 1)
         if method == "ripple":
             return tally
+        if method == "toffoli":
+            return toffoli_wires(positions, register_size(colors), tally, modulus) + 2 * tally
         width = longest_match(colors) if method == "compact" else register_size(colors)
         counting = tally + max(match_wires(width), conjunction_wires(tally))
         return max(counting, positions + 1) if 1 < width <= _FAN_IN >= positions else counting
@@ -101,6 +105,24 @@ class BlackWhitePegOracle(Codemaker):
         # A secret of one colour never earns a white peg.
         (_, black, _, work), (align, matches) = self.registers, self._matches(secret)
         yield from [*align, *compact_count(matches, black, self.modulus, work), *align]
+
+    def _toffoli(self, secret: Secret) -> Steps:
+        _, black, white, work = self.registers
+        positions, modulus, digits = self.positions, self.modulus, self.positions.bit_length()
+        spare = iter(work)
+        count, pegs = count_matches(list(map(holds, self.blocks, secret)), digits, spare)
+        rest = tuple(spare)
+        yield from count
+        yield from add_number(pegs, positions, black, modulus, rest)
+        yield from inverse(add_number(pegs, positions, white, modulus, rest))
+        yield from inverse(count)
+        for color, copies in Counter(secret).items():
+            spare = iter(work)
+            count, found = count_matches([holds(b, color) for b in self.blocks], digits, spare)
+            cap, pegs = at_most(found, copies, spare)
+            yield from count + cap
+            yield from add_number(pegs, copies, white, modulus, tuple(spare))
+            yield from inverse(count + cap)
 
     def _by_color(self, secret: Secret, kind: type[FourierCounter], match_size: int) -> Steps:
         black = kind(self.registers.counter, self.modulus)

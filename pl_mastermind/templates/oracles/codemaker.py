@@ -16,7 +16,7 @@ from pl_mastermind.templates.oracle import Oracle, counter_layout
 from pl_mastermind.templates.oracles.fourier_counter import suits_fourier
 from pl_mastermind.templates.registers import Register, lay_out
 
-METHODS = ("ripple", "fourier", "compact")
+METHODS = ("ripple", "fourier", "compact", "toffoli")
 
 
 class Secret(tuple[int, ...]):
@@ -80,6 +80,8 @@ class Codemaker(Oracle):
 
     def steps(self) -> Steps:
         secret = self.hyperparameters["secret"]
+        if self.method == "toffoli":
+            return self._toffoli(secret)
         if self.method == "ripple" or not suits_fourier(self.modulus):
             return self._ripple(secret)
         return self._compact(secret) if self.method == "compact" else self._fourier(secret)
@@ -108,4 +110,7 @@ class Codemaker(Oracle):
         raise NotImplementedError
 
     def _compact(self, secret: Secret) -> Steps:
+        raise NotImplementedError
+
+    def _toffoli(self, secret: Secret) -> Steps:
         raise NotImplementedError
