@@ -76,21 +76,29 @@ def parity_plan(colors: int, modulus: int) -> ParityPlan:
         order = 4 if colors == 2 else 3
         plan = ParityPlan(order, (2 * math.pi / order,))
     else:
-        plan = ParityPlan(2, _sign_oracle_phases(colors))
+        plan = ParityPlan(2, _sign_oracle_phases(colors, long_parameters(colors).iterations))
     if modulus % plan.order and colors != 3:
         needed = "a multiple of 4" if colors == 2 else "even"
         raise ValueError(f"with {colors} colours the modulus must be {needed}, not {modulus}")
+    return _verified(colors, plan)
+
+
+def three_color_sign_plan() -> ParityPlan:
+    """The exact search among three colours by the sign alone, which takes three iterations."""
+    return _verified(3, ParityPlan(2, _sign_oracle_phases(3, 3)))
+
+
+def _verified(colors: int, plan: ParityPlan) -> ParityPlan:
     residual = abs(_evolve(colors, 2 * math.pi / plan.order, plan.phases)[1])
     if not residual < 1e-10:
         raise ArithmeticError(f"the phases for {colors} colours leave a residual of {residual:g}")
     return plan
 
 
-def _sign_oracle_phases(colors: int) -> tuple[float, ...]:
+def _sign_oracle_phases(colors: int, steps: int) -> tuple[float, ...]:
     """Grover's own phases, but for the last two, which are solved in closed form."""
     if colors == 4:
         return (math.pi,)
-    steps = long_parameters(colors).iterations
     sine, cosine = _uniform(colors)
     phases = [math.pi] * (steps - 2)
 

@@ -60,6 +60,8 @@ def choose_strategy(name: str, problem: Oracle | PairOracles) -> Strategy:
     if not exact:
         raise ValueError(
             f"no exact quantum strategy fits {problem.colors} colours with the modulus "
-            f"{problem.modulus}. Use a counter whose modulus is a multiple of 4"
+            f"{problem.modulus}. Use a counter whose modulus is "
+            f"{'a multiple of 4' if problem.colors == 2 else 'even'}, or at least "
+            f"{problem.positions + 1}"
         )
     return min(exact, key=lambda strategy: strategy.most_queries(problem))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from pl_mastermind.phases import ParityPlan, iteration_count, parity_plan
+from pl_mastermind.phases import ParityPlan, iteration_count, parity_plan, three_color_sign_plan
 from pl_mastermind.templates.base import Steps, checked_phase, inverse
 from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
 from pl_mastermind.templates.blocks.uniform import UniformColors
@@ -12,7 +12,6 @@ from pl_mastermind.templates.oracle import (
     Oracle,
     OracleTemplate,
     kickback_state,
-    require_full_count,
     take_oracle,
 )
 from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
@@ -21,9 +20,14 @@ from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
 def checked_plan(oracle: Any) -> ParityPlan:
     """The plan for this oracle, or an error that says why there is none."""
     plan = parity_plan(oracle.colors, oracle.modulus)
-    if oracle.modulus % plan.order:
-        require_full_count(oracle)
-    return plan
+    if oracle.modulus % plan.order == 0 or oracle.modulus > oracle.positions:
+        return plan
+    if oracle.modulus % 2:
+        raise ValueError(
+            f"with 3 colours the modulus must be even, a multiple of 3, or at least "
+            f"{oracle.positions + 1}, not {oracle.modulus}"
+        )
+    return three_color_sign_plan()
 
 
 def kickback_search(oracle: Oracle, order: int, phases: Sequence[Any]) -> Steps:
@@ -44,10 +48,12 @@ class ParitySearch(OracleTemplate):
     The counter is put in Σ(−1)^y|y⟩, so that one call gives Grover's sign and needs no inverse.
     From |0…0⟩, and with the default phases, it leaves the secret on the oracle's guess wires and
     all other wires in |0⟩. In place of the sign, two colours use the phase π/2 and three use 2π/3,
-    which takes two queries unless 3 divides the modulus.
+    which takes two queries unless 3 divides the modulus. If that is not above n either, three
+    colours use the sign after all, in three queries.
 
     Args:
-        oracle: Any oracle with an even modulus; with two colours, a multiple of 4; with three, any.
+        oracle: Any oracle with an even modulus; with two colours, a multiple of 4; with three,
+            also a multiple of 3 or any above n.
         phases: The diffusion phases β_j, one an iteration, which can be trained. The defaults are
             exact; a template's `phases` gives them.
 
