@@ -24,6 +24,7 @@ MATRICES = {
     "rz": lambda angle: _turn(Z, angle),
     "cz": lambda: np.diag([1, 1, 1, -1]),
     "zz": lambda angle: _turn(np.kron(Z, Z), angle),
+    "xx": lambda angle: _turn(np.kron(X, X), angle),
     "iswap": lambda: np.array([[1, 0, 0, 0], [0, 0, 1j, 0], [0, 1j, 0, 0], [0, 0, 0, 1]]),
 }
 
@@ -60,10 +61,11 @@ def probabilities(gates, measured):
 
 
 def outside_angle_limits(gates):
-    """Rigetti's RX takes ±π/2 and ±π only, and IonQ's ZZ at most a quarter turn."""
+    """Rigetti's RX takes ±π/2 and ±π only, and the ions' ZZ and XX at most a quarter turn."""
     return [
         (name, angles)
         for name, _, angles in gates
         if (name == "rx" and abs(angles[0]) not in (math.pi / 2, math.pi))
-        or (name == "zz" and not 0 <= angles[0] <= math.pi / 2)
+        or (name in ("zz", "xx") and not 0 <= angles[0] <= math.pi / 2)
+        or (name == "prx" and not 0 <= angles[0] <= math.pi)
     ]
