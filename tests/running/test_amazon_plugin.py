@@ -2,22 +2,20 @@
 
 import pennylane as qp
 import pytest
-from sample_devices import FORTE, GARNET, SV1, real_document
+from sample_devices import CEPHEUS, FORTE, GARNET, IBEX, SV1
 
 import pl_mastermind as mm
 from pl_mastermind.running.simulator import SimulatorRunner
 
-DOCUMENTS = {SV1: "sv1", FORTE: "ionq_forte_enterprise_1", GARNET: "iqm_garnet"}
-
 
 def plugin_device(aws, arn, wires, **options):
-    aws.documents[arn], aws.compiles = real_document(DOCUMENTS[arn]), True
+    aws.compiles = True
     return qp.device(
         "braket.aws.qubit", device_arn=arn, wires=wires, poll_interval_seconds=0.01, **options
     )
 
 
-@pytest.mark.parametrize("arn", DOCUMENTS, ids=DOCUMENTS.values())
+@pytest.mark.parametrize("arn", [SV1, FORTE, GARNET, CEPHEUS, IBEX])
 @pytest.mark.parametrize("strategy", ["binary", "classical"])
 def test_solve_runs_on_the_plugins_device(aws, arn, strategy):
     oracle = mm.BlackPegOracle("1", 2)

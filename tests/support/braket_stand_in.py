@@ -11,10 +11,10 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import openqasm_reference as reference
+import sample_devices as samples
 from braket.default_simulator import StateVectorSimulator
 from braket.schema_common import BraketSchemaBase
 from braket.tasks import GateModelQuantumTaskResult
-from sample_devices import FORTE, GARNET, SV1, ion_document, ladder_document, simulator_document
 
 _STATUS = {
     "ValidationException": 400,
@@ -73,9 +73,12 @@ class StandIn:
 
     def reset(self):
         self.documents = {
-            GARNET: ladder_document(),
-            FORTE: ion_document(),
-            SV1: simulator_document(),
+            samples.GARNET: samples.ladder_document(),
+            samples.FORTE: samples.ion_document(),
+            samples.CEPHEUS: samples.rigetti_document(),
+            samples.IBEX: samples.aqt_document(),
+            samples.SV1: samples.simulator_document(),
+            samples.DM1: samples.simulator_document(density_matrix=True),
         }
         self.device_status = "ONLINE"
         self.account = "123456789012"
@@ -166,9 +169,12 @@ class StandIn:
         used = sorted({qubit for _, qubits, _ in gates for qubit in qubits})
         _require(len(used) <= document["paradigm"]["qubitCount"], "too many qubits")
         _require(set(measured) <= set(used), "a measured qubit has no gate")
+        if document["action"][samples.PROGRAM]["requiresAllQubitsMeasurement"]:
+            _require(set(measured) == set(used), "all qubits in the program must be measured")
         if "/qpu/" in arn:
             _check_verbatim(task.source, gates, document["paradigm"])
             _require("ionq" not in arn or len(gates) <= 2000, "too many gates")
+            _require("rigetti" not in arn or len(gates) <= 20_000, "too many gates")
         else:
             _require("$" not in task.source and used == list(range(len(used))), "not contiguous")
 

@@ -138,14 +138,17 @@ def _append_controlled(circuit: QuantumCircuit, step: Step) -> None:
 
 
 def _to_program(routed: Routed, target: Target) -> Program:
-    circuit = routed.circuit
+    circuit, labels = routed.circuit, routed.labels
+    if target.simulator:
+        # A wire whose gates cancel leaves a gap, and the simulators take none.
+        labels = dict(zip(sorted(labels), sorted(target.qubits), strict=False))
     segments: list[list[Rotation | Gate]] = [[]]
     measured = {}
     for instruction in circuit.data:
         if instruction.name == "barrier":
             segments.append([])
             continue
-        qubits = tuple(routed.labels[circuit.find_bit(bit).index] for bit in instruction.qubits)
+        qubits = tuple(labels[circuit.find_bit(bit).index] for bit in instruction.qubits)
         if instruction.name == "measure":
             measured[circuit.find_bit(instruction.clbits[0]).index] = qubits[0]
         elif len(qubits) == 1:
@@ -158,6 +161,6 @@ def _to_program(routed: Routed, target: Target) -> Program:
     native = [to_native(segment, target, then_measured=False) for segment in segments]
     native.append(to_native(last, target, then_measured=True))
     touched = {qubit for segment in native for gate in segment for qubit in gate.qubits}
-    for qubit in sorted(set(routed.labels.values()) - touched):
+    for qubit in sorted(set(labels.values()) - touched):
         native[-1] += idle(qubit, target)
     return Program(target, tuple(native), tuple(measured[bit] for bit in sorted(measured)))

@@ -66,8 +66,9 @@ class Program:
             getattr(circuit, gate.name)(*gate.qubits, *gate.angles)
         if not self.target.simulator:
             circuit = Circuit().add_verbatim_box(circuit)
-        # In this order it does not matter whether a device reports by label or by statement.
-        return circuit.measure(sorted(self.measured))
+        # The simulators refuse a program that measures only some of its qubits. In this order it
+        # does not matter whether a device reports by label or by statement.
+        return circuit.measure(self.qubits)
 
     @functools.cached_property
     def source(self) -> str:
