@@ -76,7 +76,7 @@ def to_native(
 
     for qubit in sorted(pending):
         emit(qubit, settle=not then_measured)
-    return tuple(gates)
+    return tuple(gate._replace(angles=tuple(map(_rounded, gate.angles))) for gate in gates)
 
 
 def idle(qubit: int, target: Target) -> tuple[Gate, ...]:
@@ -90,6 +90,11 @@ def idle(qubit: int, target: Target) -> tuple[Gate, ...]:
 
 def _is_zero(angle: float) -> bool:
     return abs(math.remainder(angle, 2 * pi)) < _TOLERANCE
+
+
+def _rounded(angle: float) -> float:
+    """It is not known whether every vendor takes an angle such as 8.88e-16."""
+    return 0.0 if _is_zero(angle) else angle
 
 
 def _pulses(matrix: np.ndarray, *, any_angle: bool) -> tuple[list[_Pulse], float]:
