@@ -14,8 +14,8 @@ from pl_mastermind.devices.braket.targets.target import (
 )
 from pl_mastermind.text_files import parse_json_object
 
-# IonQ's limit is among AWS's quotas, and not in its documents.
-_IONQ_MAX_GATES = 2000
+# No document gives these. IonQ's is among AWS's quotas; Rigetti's is what Ankaa-3 enforced.
+_MAX_GATES = {"ionq": 2000, "rigetti": 20_000}
 _SIMULATOR_GATES = ("rx", "rz", "cz")
 
 _Errors = tuple[dict[int, QubitErrors], dict[tuple[int, int], float]]
@@ -62,7 +62,7 @@ def _target(capabilities: Mapping[str, Any], name: str, arn: str | None) -> Targ
         couplers=couplers,
         min_shots=max(1, int(min_shots)),
         max_shots=int(max_shots),
-        max_gates=_IONQ_MAX_GATES if "ionq" in schema else None,
+        max_gates=next((most for vendor, most in _MAX_GATES.items() if vendor in schema), None),
         prices=_prices(service["deviceCost"]),
         source="Braket capability document",
         date=(service.get("updatedAt") or "")[:10],
