@@ -1,6 +1,8 @@
 """Targets from files, and from what Braket says of a device today."""
 
+import contextlib
 import dataclasses
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -32,12 +34,21 @@ def live_target(reply: Mapping[str, Any], saved: Target) -> Target:
 
 def read_target(path: Path) -> Target:
     try:
-        text = read_text(path, _MAX_MEGABYTES)
+        text = _unwrapped(read_text(path, _MAX_MEGABYTES))
         if text.lstrip().startswith("{") or path.suffix.lower() == ".json":
             return parse_document(parse_json_object(text), path.stem)
         return parse_profile(text, path.stem)
     except ValueError as error:
         raise ValueError(f"Cannot use {path} as a Braket target: {error}.") from error
+
+
+def _unwrapped(text: str) -> str:
+    """`aws braket get-device --query deviceCapabilities` prints the document as a JSON string."""
+    # A profile can begin with a quoted key.
+    with contextlib.suppress(json.JSONDecodeError):
+        while text.lstrip().startswith('"'):
+            text = json.loads(text)
+    return text
 
 
 def shipped_with(arn: str | None) -> Target | None:

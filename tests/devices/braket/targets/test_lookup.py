@@ -61,6 +61,9 @@ def test_files_open_as_people_save_them(tmp_path, encoding, newline):
     for name, text, qubits, arn in [
         ("copy.toml", PROFILE, 20, GARNET),
         ("document.json", json.dumps(ladder_document(), indent=2), 10, None),
+        ("string.json", json.dumps(reply["deviceCapabilities"]) + "\n", 10, None),
+        ("reply as string.txt", json.dumps(json.dumps(reply)), 10, GARNET),
+        ("quoted.toml", '"simulator" = false\n' + PROFILE, 20, GARNET),
         ("reply [1].txt", json.dumps(reply, indent=4), 10, GARNET),
     ]:
         (tmp_path / name).write_bytes(text.replace("\n", newline).encode(encoding))
@@ -99,6 +102,7 @@ def test_a_mistake_in_a_profile_is_named(tmp_path, old, new, message):
         (b"", "it is empty"),
         (b'{"service": ', "not valid JSON"),
         (b"[1]", "a JSON list"),
+        (b'"a note"', "not valid JSON"),
         (b'{"devices": []}', "'service' is missing"),
         (b'{\n"caf\xe9": 1}', "line 2 is not utf-8"),
         (json.dumps(ion_document() | {"paradigm": []}).encode(), "wrong type"),
@@ -135,3 +139,7 @@ def test_live_properties_keep_the_quotas_that_documents_leave_out():
     document["service"]["shotsRange"] = [5, 200_000]
     live = live_target({"deviceCapabilities": json.dumps(document)}, find_target("iqm-emerald"))
     assert (live.min_shots, live.max_shots, live.prices.shot) == (5, 20_000, 0.002)
+
+
+def test_awss_own_wrapped_document_loads():
+    assert len(find_target(real_path("iqm_garnet_as_string")).qubits) == 20
