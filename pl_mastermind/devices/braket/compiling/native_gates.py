@@ -1,9 +1,9 @@
 """Rewrites a routed circuit in a vendor's native gates, within the vendor's angle limits.
 
 Qiskit's translation spends pulses on rotations about Z. These commute with the two-qubit gates, so
-here they are carried along as a change of frame, which halves the one-qubit gates. The frames are
-settled at the end of every segment: one that left a query would write the secret into the angles
-of the codebreaker's gates.
+here they are carried along as a change of frame, which halves the one-qubit gates. With AQT's XX,
+rotations about X take their place. The frames are settled at the end of every segment: one that
+left a query would write the secret into the angles of the codebreaker's gates.
 """
 
 import cmath
@@ -57,20 +57,28 @@ def to_native(
             continue
         first, second = step.qubits
         flipped = False
-        if step.name == "zz":
-            # IonQ calibrates ZZ from 0 to π/2. ZZ(π) is Z⊗Z, and X on one qubit reverses the sign.
+        along, across = (_X, _Z) if step.name == "xx" else (_Z, _X)
+        if step.name in ("zz", "xx"):
+            # Ion traps calibrate these from 0 to π/2. ZZ(π) is Z⊗Z, and X on one qubit reverses
+            # the sign; XX is the same with X and Z exchanged.
             half_turns = round(step.angles[0] / pi)
             angle = step.angles[0] - half_turns * pi
             if half_turns % 2:
-                pending[first], pending[second] = _Z @ pending[first], _Z @ pending[second]
+                pending[first], pending[second] = along @ pending[first], along @ pending[second]
             if flipped := angle < 0:
-                pending[first] = _X @ pending[first]
+                pending[first] = across @ pending[first]
             step = step._replace(angles=(min(abs(angle), pi / 2),))
-        emit(first, settle=False)
-        emit(second, settle=False)
+        for qubit in step.qubits:
+            if step.name == "xx":
+                carried = _about_x(pending[qubit])
+                pending[qubit] = carried.conj().T @ pending[qubit]
+                emit(qubit, settle=True)
+                pending[qubit] = carried
+            else:
+                emit(qubit, settle=False)
         gates.append(step)
         if flipped:
-            pending[first] = _X @ pending[first]
+            pending[first] = across @ pending[first]
         if step.name == "iswap":
             pending[first], pending[second] = pending[second], pending[first]
 
@@ -95,6 +103,16 @@ def _is_zero(angle: float) -> bool:
 def _rounded(angle: float) -> float:
     """It is not known whether every vendor takes an angle such as 8.88e-16."""
     return 0.0 if _is_zero(angle) else angle
+
+
+def _about_x(matrix: np.ndarray) -> np.ndarray:
+    """The rotation about X that makes up `matrix` if it follows a single pulse, or none."""
+    special = matrix / cmath.sqrt(np.linalg.det(matrix))
+    # special = w − i(xX + yY + zZ), and a pulse has z = 0.
+    y, z = special[1, 0].real, special[1, 1].imag
+    if math.hypot(y, z) < _TOLERANCE:
+        return special
+    return (y * np.eye(2) - 1j * z * _X) / math.hypot(y, z)
 
 
 def _pulses(matrix: np.ndarray, *, any_angle: bool) -> tuple[list[_Pulse], float]:

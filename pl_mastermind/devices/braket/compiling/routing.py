@@ -23,7 +23,7 @@ from qiskit.transpiler.passes import SabreLayout, VF2Layout
 from pl_mastermind.devices.braket.targets.target import Target, coupler
 from pl_mastermind.errors import TooLargeError
 
-_QISKIT_NAMES = {"cz": "cz", "zz": "rzz", "iswap": "iswap"}
+_QISKIT_NAMES = {"cz": "cz", "zz": "rzz", "iswap": "iswap", "xx": "rxx"}
 
 # Calibration data give a fidelity of 0.5 to what is out of order.
 _BROKEN = 0.3

@@ -1,7 +1,7 @@
 """Braket's capability documents, alone or inside the reply to GetDevice."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from pl_mastermind.devices.braket.targets.money import TASK_FEE_USD, Prices
@@ -49,9 +49,12 @@ def _target(capabilities: Mapping[str, Any], name: str, arn: str | None) -> Targ
         qubits, couplers = _uniform(paradigm["qubitCount"], QubitErrors(0.0, 0.0), 0.0)
     else:
         gates = tuple(gate.lower() for gate in paradigm["nativeGateSet"])
-        qubits, couplers = (
-            _ionq_errors(capabilities) if "ionq" in schema else _errors(capabilities, gates)
-        )
+        if "ionq" in schema:
+            qubits, couplers = _ionq_errors(capabilities)
+        elif "twoQubitGateFidelity" in capabilities["standardized"]:
+            qubits, couplers = _version_3_errors(capabilities)
+        else:
+            qubits, couplers = _errors(capabilities, gates)
     min_shots, max_shots = service["shotsRange"]
     return Target(
         name=name,
@@ -66,7 +69,17 @@ def _target(capabilities: Mapping[str, Any], name: str, arn: str | None) -> Targ
         prices=_prices(service["deviceCost"]),
         source="Braket capability document",
         date=(service.get("updatedAt") or "")[:10],
+        density_matrix=simulator and _takes_noise(capabilities),
     )
+
+
+def _action(capabilities: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    return (capabilities.get("action") or {}).get(f"braket.ir.openqasm.{name}") or {}
+
+
+def _takes_noise(capabilities: Mapping[str, Any]) -> bool:
+    pragmas = _action(capabilities, "program").get("supportedPragmas") or ()
+    return any(pragma.startswith("braket_noise") for pragma in pragmas)
 
 
 def _prices(cost: Mapping[str, Any]) -> Prices:
@@ -88,6 +101,47 @@ def _ionq_errors(capabilities: Mapping[str, Any]) -> _Errors:
     return _uniform(capabilities["paradigm"]["qubitCount"], QubitErrors(one, readout), two)
 
 
+def _version_3_errors(capabilities: Mapping[str, Any]) -> _Errors:
+    """Version 3 has figures for the whole device, and may have each qubit's gate fidelity."""
+    calibration = capabilities["standardized"]
+
+    def error(figures: Mapping[str, Any], key: str) -> float:
+        if not figures.get(key):
+            raise KeyError(key)
+        return 1 - figures[key][0]["fidelity"]
+
+    gate_errors = {
+        int(label): error(figures, "oneQubitFidelity")
+        for label, figures in (calibration.get("oneQubitProperties") or {}).items()
+        if figures["oneQubitFidelity"]
+    }
+    if not gate_errors:
+        graph = capabilities["paradigm"]["connectivity"]["connectivityGraph"]
+        labels = {label for pair in _edges(graph) for label in pair}
+        gate_errors = dict.fromkeys(
+            sorted(labels) or range(capabilities["paradigm"]["qubitCount"]),
+            error(calibration, "singleQubitFidelity"),
+        )
+    check_qubit_count(len(gate_errors))
+    readout = error(calibration, "readoutFidelity")
+    qubits = {label: QubitErrors(gate, readout) for label, gate in gate_errors.items()}
+    pairs = _joined(capabilities, qubits)
+    return qubits, dict.fromkeys(sorted(pairs), error(calibration, "twoQubitGateFidelity"))
+
+
+def _edges(graph: Mapping[str, list[str]]) -> set[tuple[int, int]]:
+    return {coupler(int(label), int(other)) for label, others in graph.items() for other in others}
+
+
+def _joined(capabilities: Mapping[str, Any], labels: Collection[int]) -> set[tuple[int, int]]:
+    """The pairs of these qubits that have a coupler. A fully connected device may list none."""
+    connectivity = capabilities["paradigm"]["connectivity"]
+    if connectivity["fullyConnected"]:
+        return set(itertools.combinations(sorted(labels), 2))
+    edges = _edges(connectivity["connectivityGraph"])
+    return {(low, high) for low, high in edges if low in labels and high in labels}
+
+
 def _errors(capabilities: Mapping[str, Any], gates: tuple[str, ...]) -> _Errors:
     """The figures that the SDK's emulator would take. What has no calibration is left out."""
     calibration = capabilities["standardized"]
@@ -103,17 +157,13 @@ def _errors(capabilities: Mapping[str, Any], gates: tuple[str, ...]) -> _Errors:
         if gate is not None and "READOUT" in fidelity:
             qubits[int(label)] = QubitErrors(1 - gate, 1 - fidelity["READOUT"])
 
-    connectivity = capabilities["paradigm"]["connectivity"]
-    connected = {
-        coupler(int(label), int(neighbor))
-        for label, neighbors in connectivity["connectivityGraph"].items()
-        for neighbor in neighbors
-    }
+    check_qubit_count(len(qubits))
+    joined = _joined(capabilities, qubits)
     entangler = next((gate for gate in TWO_QUBIT_GATES if gate in gates), None)
     couplers = {}
     for key, properties in calibration["twoQubitProperties"].items():
         pair = coupler(*map(int, key.split("-")))
-        if set(pair) <= qubits.keys() and (connectivity["fullyConnected"] or pair in connected):
+        if pair in joined:
             for entry in properties["twoQubitGateFidelity"]:
                 if entry["gateName"].lower() == entangler:
                     couplers[pair] = 1 - entry["fidelity"]

@@ -62,6 +62,7 @@ def parse_profile(text: str, name: str) -> Target:
         ),
         "source": profile.take("source", str, ""),
         "date": profile.take("date", str, ""),
+        "density_matrix": simulator and profile.take("density_matrix", bool, False),
     }
     for table in (profile, limits, prices):
         table.refuse_the_rest()

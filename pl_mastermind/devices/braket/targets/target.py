@@ -10,7 +10,7 @@ from pl_mastermind.devices.braket.targets.money import Prices
 from pl_mastermind.errors import TooLargeError
 
 ONE_QUBIT_GATE_SETS = (("prx",), ("gpi", "gpi2"), ("rx", "rz"))
-TWO_QUBIT_GATES = ("cz", "zz", "iswap")
+TWO_QUBIT_GATES = ("cz", "zz", "iswap", "xx")
 
 MAX_PROGRAM_BYTES = 5_000_000
 MAX_QUBITS = 1000
@@ -44,6 +44,7 @@ class Target:
     prices: Prices
     source: str
     date: str
+    density_matrix: bool = False  # a simulator that keeps 4ⁿ numbers for n qubits
 
     def __post_init__(self) -> None:
         if self.arn is not None:
@@ -84,7 +85,8 @@ class Target:
 
     def price(self, shots: int, qubits: int, gates: int) -> float:
         """What one task of this size should cost."""
-        seconds = _SECONDS_PER_GATE_AND_AMPLITUDE * gates * 2.0**qubits if self.simulator else 0
+        entries = (4.0 if self.density_matrix else 2.0) ** qubits if self.simulator else 0
+        seconds = _SECONDS_PER_GATE_AND_AMPLITUDE * gates * entries
         return self.prices.of_task(shots, seconds)
 
     def check_shots(self, shots: int) -> None:

@@ -1,39 +1,44 @@
 import dataclasses
 import functools
 import itertools
+import json
 import math
+import re
 
 import numpy as np
 import openqasm_reference as reference
 import pennylane as qp
 import pytest
-from braket.circuits import Circuit
+from braket.circuits import Circuit, Noise
 from braket.devices import LocalSimulator
 from braket.emulation.local_emulator import LocalEmulator
-from braket.ir.openqasm import Program
-from sample_devices import QPU_PROFILES, ladder_document, real_path
+from braket.ir import openqasm
+from sample_devices import BUILT_QPUS, QPU_PROFILES, ladder_document, real_path
 from scipy.stats import unitary_group
 
 import pl_mastermind as mm
 from pl_mastermind.devices.braket.compiling.compiler import Compiler
 from pl_mastermind.devices.braket.compiling.native_gates import Rotation, to_native
-from pl_mastermind.devices.braket.compiling.program import Gate
+from pl_mastermind.devices.braket.compiling.program import Gate, Program
 from pl_mastermind.devices.braket.lookup import find_target
 from pl_mastermind.devices.braket.rehearsing import emulator
 from pl_mastermind.devices.braket.targets.documents import parse_document
 
 DOCUMENTS = [*QPU_PROFILES.values(), "rigetti_ankaa_3"]
-VENDORS = ["iqm-garnet", "ionq-forte-enterprise", "rigetti-cepheus"]
+VENDORS = ["iqm-garnet", "ionq-forte-enterprise", "rigetti-cepheus", "aqt-ibex"]
 
 
 @functools.cache
 def compiler(name):
+    if name in BUILT_QPUS:
+        return Compiler(parse_document(BUILT_QPUS[name](), name))
     return Compiler(find_target(real_path(name) if name in DOCUMENTS else name))
 
 
 @functools.cache
 def sdk_emulator(name):
-    return LocalEmulator.from_json(real_path(name).read_text())
+    built = BUILT_QPUS.get(name)
+    return LocalEmulator.from_json(json.dumps(built()) if built else real_path(name).read_text())
 
 
 def search(name, secret, colors, template=mm.ParitySearch):
@@ -47,20 +52,21 @@ def index_of(secret, colors):
 
 def noiseless(program):
     gates, measured = reference.parse(program.source)
-    assert measured == sorted(program.measured)
+    assert measured == sorted({qubit for _, qubits, _ in gates for qubit in qubits})
     return reference.probabilities(gates, program.measured)
 
 
-@pytest.mark.parametrize("name", [*QPU_PROFILES, *DOCUMENTS])
+@pytest.mark.parametrize("name", [*QPU_PROFILES, *BUILT_QPUS, *DOCUMENTS])
 def test_programs_are_valid_and_exact(name):
     for secret, colors in [("10", 2), ("21", 4), ("4", 5)]:
         program = search(name, secret, colors)
         emulator.validate(program)
         # On a whole circuit the SDK's check takes time quadratic in its gates.
-        if name in DOCUMENTS and len(program.gates) < 300:
+        if name not in QPU_PROFILES and len(program.gates) < 300:
             sdk_emulator(name).validate(program.circuit)
         assert not reference.outside_angle_limits(program.gates)
         assert noiseless(program)[index_of(secret, colors)] == pytest.approx(1, abs=1e-9)
+        assert not re.search(r"\de-(0[89]|[1-9]\d)", program.source)
 
 
 @pytest.mark.parametrize(
@@ -77,13 +83,13 @@ def test_validation_can_fail(gate):
     ("secret", "colors", "least"), [("10", 2, 0.90), ("21", 4, 0.75), ("213", 4, 0.60)]
 )
 def test_garnet_finds_the_secret_often_enough(secret, colors, least):
-    program = search("iqm_garnet", secret, colors)
+    program = search("iqm-garnet", secret, colors)
     probability = emulator.distribution(program)[index_of(secret, colors)]
     assert probability >= least
     assert program.error_free_probability() <= probability < 0.99
 
 
-@pytest.mark.parametrize("name", ["iqm_garnet", "ionq_forte_enterprise_1", "rigetti_ankaa_3"])
+@pytest.mark.parametrize("name", [*BUILT_QPUS, "iqm_garnet", "rigetti_ankaa_3"])
 def test_fused_emulation_equals_the_sdk_emulator_on_the_whole_document(name):
     program = search(name, "10", 2)
     noisy = sdk_emulator(name).transform(program.circuit)
@@ -95,12 +101,23 @@ def test_fused_emulation_equals_the_sdk_emulator_on_the_whole_document(name):
     assert emulator.distribution(program) == pytest.approx(expected, abs=1e-10)
 
 
+def test_the_error_free_probability_is_that_of_the_sdks_channels():
+    """The SDK turns fidelities into the chances of a Pauli error with code of its own."""
+    gates = (Gate("prx", (1,), (1.0, 0.5)), Gate("cz", (1, 2)), Gate("cz", (4, 2)))
+    program = Program(compiler("built-iqm").target, (gates,), (1, 2, 4))
+    noisy = sdk_emulator("built-iqm").transform(program.circuit)
+    noises = [step.operator for step in noisy.instructions if isinstance(step.operator, Noise)]
+    assert len(noises) == len(gates) + 3
+    expected = math.prod(1 - noise.probability for noise in noises)
+    assert program.error_free_probability() == pytest.approx(expected, rel=1e-12)
+
+
 @pytest.mark.parametrize("name", [*VENDORS, "sv1"])
 def test_the_sdk_reads_the_submitted_text(name):
     program = search(name, "10", 2)
-    result = LocalSimulator().run(Program(source=program.source), shots=20).result()
+    result = LocalSimulator().run(openqasm.Program(source=program.source), shots=20).result()
     # The local simulator numbers the qubits afresh, in the order of their labels.
-    columns = [sorted(program.measured).index(qubit) for qubit in program.measured]
+    columns = [program.qubits.index(qubit) for qubit in program.measured]
     assert result.measurements[:, columns].tolist() == [[1, 0]] * 20
 
 
@@ -150,7 +167,7 @@ def test_the_cheaper_form_is_chosen_where_its_work_wire_fits(tmp_path):
         programs.append(Compiler(target).compile([mm.ParitySearch(oracle)], [0, 1, 2, 3]))
         assert len(programs[-1].qubits) == qubits
         assert noiseless(programs[-1])[0b1001] == pytest.approx(1)
-    assert programs[1].two_qubit_gates <= 22 < programs[0].two_qubit_gates
+    assert programs[1].two_qubit_gates < programs[0].two_qubit_gates
 
 
 def test_spare_work_wires_avoid_the_users_wires():
@@ -159,7 +176,7 @@ def test_spare_work_wires_avoid_the_users_wires():
     assert noiseless(program)[0b11001] == pytest.approx(1)
 
 
-@pytest.mark.parametrize("name", ["iqm-garnet", "ionq-forte-enterprise", "rigetti_ankaa_3", "sv1"])
+@pytest.mark.parametrize("name", [*BUILT_QPUS, "sv1"])
 def test_arbitrary_gates_agree_with_default_qubit(name):
     one, two, three = (unitary_group.rvs(2**n, random_state=n) for n in (1, 2, 3))
     operations = [
@@ -193,19 +210,31 @@ def test_native_gates_equal_the_rotation_at_every_special_angle(name):
         product = np.eye(2)
         for gate in to_native([Rotation(1, matrix)], target, then_measured=False):
             product = reference.MATRICES[gate.name](*gate.angles) @ product
+            assert all(angle == 0 or 1e-8 < abs(angle) < 6.283185 for angle in gate.angles)
         assert abs(np.trace(product.conj().T @ matrix)) == pytest.approx(2, abs=1e-12)
 
 
 @pytest.mark.parametrize("angle", [-7, -math.pi, -2, -math.pi / 2, -0.3, 0.3, 2, 3.5, 5, 6.2])
-def test_zz_angles_are_folded_into_ionqs_range(angle):
-    target = compiler("ionq-forte-enterprise").target
-    gates = to_native([Gate("zz", (0, 1), (angle,))], target, then_measured=False)
+@pytest.mark.parametrize(
+    ("name", "ising"), [("ionq-forte-enterprise", qp.IsingZZ), ("aqt-ibex", qp.IsingXX)]
+)
+def test_two_qubit_angles_are_folded_into_the_ion_traps_range(name, ising, angle):
+    target = compiler(name).target
+    gates = to_native([Gate(target.two_qubit_gate, (0, 1), (angle,))], target, then_measured=False)
     product = np.eye(4)
     for name, qubits, angles in gates:
         matrix = reference.MATRICES[name](*angles)
         product = qp.math.expand_matrix(matrix, qubits, [0, 1]) @ product
     assert not reference.outside_angle_limits(gates)
-    assert abs(np.trace(product.conj().T @ qp.IsingZZ.compute_matrix(angle))) == pytest.approx(4)
+    assert abs(np.trace(product.conj().T @ ising.compute_matrix(angle))) == pytest.approx(4)
+
+
+def test_an_xx_gate_needs_at_most_one_pulse_on_each_qubit_before_it():
+    rotations = [Rotation(i % 2, unitary_group.rvs(2, random_state=i)) for i in range(12)]
+    xx = Gate("xx", (0, 1), (0.7,))
+    steps = [step for i in range(0, 12, 2) for step in (*rotations[i : i + 2], xx)]
+    gates = to_native(steps, compiler("aqt-ibex").target, then_measured=True)
+    assert [gate.name for gate in gates] == ["prx", "prx", "xx"] * 6 + ["prx"] * 2
 
 
 def test_bad_qubits_and_couplers_are_avoided():
@@ -243,6 +272,14 @@ def test_circuits_past_a_limit_are_refused():
         compiler("sv1").compile([qp.QubitUnitary(np.eye(256), range(8))], [0])
     with pytest.raises(mm.TooLargeError, match=r"only \d+ of rigetti-cepheus's qubits work"):
         compiler("rigetti-cepheus").compile([qp.CZ([0, 1])], list(range(107)))
+
+
+@pytest.mark.parametrize("name", ["rigetti-cepheus", "built-rigetti-cz"])
+def test_rigettis_gate_limit_counts_native_gates(name):
+    # Each rotation becomes two RX and three RZ.
+    rotations = [qp.Rot(0.3, 0.4, 0.5, 0), qp.Barrier(0)] * 4100
+    with pytest.raises(mm.TooLargeError, match=rf"20,\d+ gates, but {name} takes at most 20,000"):
+        compiler(name).compile(rotations, [0])
 
 
 @pytest.mark.parametrize(

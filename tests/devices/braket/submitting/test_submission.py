@@ -70,6 +70,15 @@ def test_a_submission_is_recorded_and_replayed_without_aws(aws, target, price):
     assert not aws.calls
 
 
+@pytest.mark.parametrize("target", ["sv1", "dm1", "ionq-forte-enterprise", "aqt-ibex"])
+def test_a_circuit_with_wires_that_nobody_reads_is_accepted(aws, target):
+    # The gates on "gone" cancel, which must leave no gap among a simulator's qubits.
+    gates = [qp.X("gone"), qp.X("gone"), qp.X("helper"), qp.CNOT(["helper", "read"])]
+    tape = qp.tape.QuantumScript(gates, [qp.counts(wires="read")], shots=100)
+    assert qp.execute([tape], submitting(target)) == ({"1": 100},)
+    assert aws.tasks[0].source.count("measure") == 2
+
+
 def test_the_token_is_on_disk_before_braket_sees_it(aws):
     seen = []
     record = RECORD.resolve()

@@ -5,13 +5,16 @@ import pytest
 from sample_devices import (
     GARNET,
     QPU_PROFILES,
+    aqt_document,
     ion_document,
     ladder_document,
     real_path,
+    simulator_document,
 )
 
 import pl_mastermind as mm
 from pl_mastermind.devices.braket.lookup import find_target, names_target
+from pl_mastermind.devices.braket.targets.documents import parse_document
 from pl_mastermind.devices.braket.targets.files import live_target
 from pl_mastermind.devices.braket.targets.profiles import shipped_profiles
 
@@ -19,8 +22,8 @@ PROFILE = shipped_profiles()["iqm-garnet"].read_text()
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 
 
-def test_five_profiles_are_shipped_with_source_and_date():
-    assert sorted(shipped_profiles()) == sorted([*QPU_PROFILES, "sv1"])
+def test_the_profiles_are_shipped_with_source_and_date():
+    assert sorted(shipped_profiles()) == sorted([*QPU_PROFILES, "aqt-ibex", "dm1", "sv1"])
     for name in shipped_profiles():
         target = find_target(name)
         assert find_target(target.arn).name == name
@@ -28,11 +31,12 @@ def test_five_profiles_are_shipped_with_source_and_date():
         assert re.fullmatch(r"20\d\d-\d\d-\d\d", target.date)
 
 
-@pytest.mark.parametrize(("name", "file"), [*QPU_PROFILES.items(), ("sv1", "sv1")])
+@pytest.mark.parametrize(("name", "file"), [*QPU_PROFILES.items(), ("sv1", "sv1"), ("dm1", "dm1")])
 def test_profiles_agree_with_aws_documents(name, file):
     profile, document = find_target(name), find_target(real_path(file))
     assert (profile.prices, profile.date) == (document.prices, document.date)
     assert (profile.min_shots, profile.max_gates) == (document.min_shots, document.max_gates)
+    assert profile.density_matrix == document.density_matrix
     assert set(profile.gates) <= set(document.gates)
     assert profile.couplers == pytest.approx(document.couplers, abs=1e-6)
     assert profile.qubits.keys() == document.qubits.keys()
@@ -47,6 +51,8 @@ def test_profiles_agree_with_aws_documents(name, file):
         ("iqm-emerald", 0.30 + 1.60),
         ("ionq-forte-enterprise", 0.30 + 80),
         ("rigetti-cepheus", 0.30 + 0.425),
+        ("aqt-ibex", 0.30 + 23.50),
+        ("dm1", 0.075 * 3 / 60),
         ("sv1", 0.075 * 3 / 60),
     ],
 )
@@ -81,7 +87,7 @@ def test_files_open_as_people_save_them(tmp_path, encoding, newline):
         ("min_shots = 1", "max_gate = 1", "limits.max_gate is not a key"),
         ("min_shots = 1", "min_shots = 30000", "not a range of shots"),
         ("min_shots = 1", "max_gates = 0", "max_gates is 0"),
-        ('"cz"]', '"xx"]', "native gates are"),
+        ('"cz"]', '"ms"]', "native gates are"),
         ("\n1-2 =", "\n1-99 =", "coupler 1-99 must join two of the listed qubits"),
         ("\n1-2 =", "\n2-1 = 0.1\n1-2 =", "given once"),
         ("readout_error = 0.01195", "readout_error = 1.2", "readout error of qubit 1 is 1.2"),
@@ -143,3 +149,28 @@ def test_live_properties_keep_the_quotas_that_documents_leave_out():
 
 def test_awss_own_wrapped_document_loads():
     assert len(find_target(real_path("iqm_garnet_as_string")).qubits) == 20
+
+
+def test_a_density_matrix_takes_as_long_as_a_state_of_twice_the_qubits():
+    built = [parse_document(simulator_document(mixed), "built") for mixed in (True, False)]
+    for mixed, pure in [(find_target("dm1"), find_target("sv1")), built]:
+        assert (
+            mixed.price(100, 16, 500) == pure.price(100, 32, 500) > 100 * pure.price(100, 16, 500)
+        )
+
+
+def test_version_3_calibration():
+    document = aqt_document()
+    target = parse_document(document, "aqt")
+    assert (target.two_qubit_gate, target.all_to_all, len(target.qubits)) == ("xx", True, 10)
+    assert target.qubits[3][:2] == pytest.approx((0.0007, 0.003))
+    assert target.couplers[2, 9] == pytest.approx(0.015)
+
+    document["standardized"]["oneQubitProperties"] = None
+    assert parse_document(document, "aqt").qubits[9].gate == pytest.approx(0.00085)
+    graph = {"4": ["2"], "2": ["7"]}
+    document["paradigm"]["connectivity"] = {"fullyConnected": False, "connectivityGraph": graph}
+    assert list(parse_document(document, "aqt").couplers) == [(2, 4), (2, 7)]
+    document["standardized"]["readoutFidelity"] = None
+    with pytest.raises(ValueError, match="'readoutFidelity' is missing"):
+        parse_document(document, "aqt")
