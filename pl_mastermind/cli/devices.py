@@ -27,6 +27,9 @@ def devices(
 ) -> None:
     """List the Braket targets, or show one."""
     targets = [find_target(name) for name in ([target] if target else shipped_profiles())]
+    for each in targets:
+        if each.doubt:
+            output.say(f"{each.name}: {each.doubt}", "note")
     if json:
         output.print_json({"devices": [_summary(each) for each in targets]})
     elif target:

@@ -20,13 +20,11 @@ from qiskit.circuit.library import CZGate
 from qiskit.transpiler import CouplingMap, InstructionProperties, PassManager
 from qiskit.transpiler.passes import SabreLayout, VF2Layout
 
-from pl_mastermind.devices.braket.targets.target import Target, coupler
+from pl_mastermind.devices.braket.targets.target import BROKEN, Target, coupler
 from pl_mastermind.errors import TooLargeError
 
 _QISKIT_NAMES = {"cz": "cz", "zz": "rzz", "iswap": "iswap", "xx": "rxx"}
 
-# Calibration data give a fidelity of 0.5 to what is out of order.
-_BROKEN = 0.3
 # The search is bounded by counts, not by time, so that it gives the same result everywhere.
 _MOST_ROUTINGS = 192
 _GATES_ROUTED = 12_000
@@ -57,7 +55,7 @@ class Router:
         self._placed: dict[Hashable, tuple[dict[int, int], float]] = {}
         qubits = target.qubits
         coupled = {label for pair in target.couplers for label in pair} or set(qubits)
-        self._labels = sorted(label for label in coupled if max(qubits[label]) < _BROKEN)
+        self._labels = sorted(label for label in coupled if max(qubits[label]) < BROKEN)
         index = {label: i for i, label in enumerate(self._labels)}
         # A two-qubit gate comes with about one one-qubit gate on each side.
         self._errors = {
@@ -65,7 +63,7 @@ class Router:
                 0.99, error * 5 / 4 + (qubits[low].gate + qubits[high].gate) * 3 / 2
             )
             for (low, high), error in sorted(target.couplers.items())
-            if error < _BROKEN and low in index and high in index
+            if error < BROKEN and low in index and high in index
         }
         self._optimizer = generate_preset_pass_manager(
             optimization_level=3,
@@ -123,7 +121,7 @@ class Router:
             raise TooLargeError(
                 f"The circuit needs {circuit.num_qubits} qubits, but only {room} of "
                 f"{self._target.name}'s qubits work and are connected. "
-                "Choose a smaller game or a larger target."
+                + (self._target.doubt or "Choose a smaller game or a larger target.")
             )
 
     @functools.cached_property

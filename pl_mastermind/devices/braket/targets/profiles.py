@@ -4,16 +4,19 @@ import datetime
 import functools
 import itertools
 import re
+import statistics
 import tomllib
 from pathlib import Path
 from typing import Any
 
 from pl_mastermind.devices.braket.targets.money import Prices
 from pl_mastermind.devices.braket.targets.target import (
+    BROKEN,
     QubitErrors,
     Target,
     check_qubit_count,
     coupler,
+    misreading,
 )
 
 _REQUIRED: Any = object()
@@ -62,11 +65,28 @@ def parse_profile(text: str, name: str) -> Target:
         ),
         "source": profile.take("source", str, ""),
         "date": profile.take("date", str, ""),
+        "doubt": _doubt(qubits, couplers),
         "density_matrix": simulator and profile.take("density_matrix", bool, False),
     }
     for table in (profile, limits, prices):
         table.refuse_the_rest()
     return Target(name=name, simulator=simulator, qubits=qubits, couplers=couplers, **fields)
+
+
+def _doubt(qubits: dict[int, QubitErrors], couplers: dict[tuple[int, int], float]) -> str:
+    """Such errors are allowed, since a profile may mark what is out of order with them."""
+    kinds = {
+        "gate_error": [errors.gate for errors in qubits.values()],
+        "readout_error": [errors.readout for errors in qubits.values()],
+        "coupler_error": list(couplers.values()),
+    }
+    doubts = []
+    for key, errors in kinds.items():
+        typical = statistics.median_high(errors or [0.0])
+        odd = [typical] if typical >= BROKEN else [error for error in errors if 0.9 <= error < 1]
+        if odd:
+            doubts.append(f"A {key} in the profile is {odd[0]:g}: {misreading(odd[0])}.")
+    return " ".join(doubts)
 
 
 class _Table:

@@ -14,6 +14,8 @@ TWO_QUBIT_GATES = ("cz", "zz", "iswap", "xx")
 
 MAX_PROGRAM_BYTES = 5_000_000
 MAX_QUBITS = 1000
+# Calibration data give a fidelity of 0.5 to what is out of order.
+BROKEN = 0.3
 
 # A simulator is billed by the minute, and its running time is known only afterwards.
 _SECONDS_PER_GATE_AND_AMPLITUDE = 1e-9
@@ -45,6 +47,7 @@ class Target:
     source: str
     date: str
     density_matrix: bool = False  # a simulator that keeps 4ⁿ numbers for n qubits
+    doubt: str = ""  # why a profile's errors may not be what its author meant
 
     def __post_init__(self) -> None:
         if self.arn is not None:
@@ -123,6 +126,18 @@ def check_qubit_count(count: int) -> None:
         raise ValueError(f"it has {count} qubits, but 1 to {MAX_QUBITS} are allowed")
 
 
+def misreading(error: float) -> str:
+    """What an error that is too large for a working device probably stands for."""
+    if error > 50:
+        return f"this looks like a fidelity in percent, whose error is {1 - error / 100:.6g}"
+    percentage = f"a percentage, to be written {error / 100:.6g}"
+    if 0.5 < error <= 1:
+        fidelity = f"this looks like a fidelity, whose error is {1 - error:.6g}"
+        return fidelity if error >= 0.9 else f"{fidelity}, or like {percentage}"
+    return f"this looks like {percentage}"
+
+
 def _check_error(error: float, what: str) -> None:
     if not 0 <= error <= 1:
-        raise ValueError(f"{what} is {error}, but must be from 0 to 1")
+        advice = f"; {misreading(error)}" if 1 < error <= 100 else ""
+        raise ValueError(f"{what} is {error}, but must be from 0 to 1{advice}")

@@ -174,3 +174,30 @@ def test_version_3_calibration():
     document["standardized"]["readoutFidelity"] = None
     with pytest.raises(ValueError, match="'readoutFidelity' is missing"):
         parse_document(document, "aqt")
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [
+        ("coupler_error", 0.9925, "coupler_error .* like a fidelity, whose error is 0.0075"),
+        ("gate_error", 0.9999, "gate_error .* like a fidelity, whose error is 0.0001"),
+        ("readout_error", 1, "readout_error .* like a fidelity, whose error is 0"),
+        ("coupler_error", 0.75, "a fidelity, .* or like a percentage, to be written 0.0075"),
+        ("readout_error", 0.45, "like a percentage, to be written 0.0045"),
+        ("coupler_error", 99.25, "like a fidelity in percent, whose error is 0.0075"),
+        ("readout_error", 2.5, "like a percentage, to be written 0.025"),
+    ],
+)
+def test_a_fidelity_or_a_percentage_in_place_of_an_error_is_named(tmp_path, key, value, message):
+    text = shipped_profiles()["ionq-forte-enterprise"].read_text()
+    path = tmp_path / "mine.toml"
+    path.write_text(re.sub(f"{key} = .*", f"{key} = {value}", text))
+    if value <= 1:
+        assert len(find_target(path).qubits) == 36
+    with pytest.raises(ValueError, match=message) as refusal:
+        mm.solve(mm.BlackPegOracle("1", 2), device=path)
+    assert "smaller game" not in str(refusal.value)
+
+
+def test_parts_that_are_out_of_order_raise_no_doubt():
+    assert not any(find_target(name).doubt for name in shipped_profiles())
