@@ -73,6 +73,7 @@ def _summary(target: Target) -> dict[str, Any]:
         "min_shots": target.min_shots,
         "max_shots": target.max_shots,
         "max_gates": target.max_gates,
+        "windows_utc": [str(window) for window in target.windows],
         "prices_usd": target.prices,
         "source": target.source,
         "date": target.date,
@@ -99,6 +100,7 @@ def _facts(target: Target) -> list[tuple[str, object]]:
         ("Shots", f"{target.min_shots:,} to {target.max_shots:,}"),
         ("Most gates", target.max_gates and f"{target.max_gates:,} a circuit"),
         ("Price", _prices(target)),
+        ("Hours (UTC)", ", ".join(summary["windows_utc"]) or None),
         ("Source", target.source or None),
         ("Date", target.date or None),
     ]

@@ -1,5 +1,6 @@
 """Braket's capability documents, alone or inside the reply to GetDevice."""
 
+import contextlib
 import itertools
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -12,6 +13,7 @@ from pl_mastermind.devices.braket.targets.target import (
     check_qubit_count,
     coupler,
 )
+from pl_mastermind.devices.braket.targets.windows import Window, parse_window
 from pl_mastermind.text_files import parse_json_object
 
 # No document gives these. IonQ's is among AWS's quotas; Rigetti's is what Ankaa-3 enforced.
@@ -69,8 +71,19 @@ def _target(capabilities: Mapping[str, Any], name: str, arn: str | None) -> Targ
         prices=_prices(service["deviceCost"]),
         source="Braket capability document",
         date=(service.get("updatedAt") or "")[:10],
+        windows=_windows(service),
         density_matrix=simulator and _takes_noise(capabilities),
     )
+
+
+def _windows(service: Mapping[str, Any]) -> tuple[Window, ...]:
+    """They only inform, so those of a new kind are no reason to refuse a device."""
+    with contextlib.suppress(ValueError, KeyError, TypeError):
+        return tuple(
+            parse_window("{executionDay} {windowStartHour}-{windowEndHour}".format_map(window))
+            for window in service["executionWindows"]
+        )
+    return ()
 
 
 def _action(capabilities: Mapping[str, Any], name: str) -> Mapping[str, Any]:

@@ -18,6 +18,7 @@ from pl_mastermind.devices.braket.targets.target import (
     coupler,
     misreading,
 )
+from pl_mastermind.devices.braket.targets.windows import parse_window
 
 _REQUIRED: Any = object()
 _KINDS = {
@@ -65,6 +66,7 @@ def parse_profile(text: str, name: str) -> Target:
         ),
         "source": profile.take("source", str, ""),
         "date": profile.take("date", str, ""),
+        "windows": tuple(parse_window(str(text)) for text in profile.take("windows", list, [])),
         "doubt": _doubt(qubits, couplers),
         "density_matrix": simulator and profile.take("density_matrix", bool, False),
     }

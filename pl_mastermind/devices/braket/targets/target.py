@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pl_mastermind.devices.braket.targets.money import Prices
+from pl_mastermind.devices.braket.targets.windows import Window
 from pl_mastermind.errors import TooLargeError
 
 ONE_QUBIT_GATE_SETS = (("prx",), ("gpi", "gpi2"), ("rx", "rz"))
@@ -46,6 +47,7 @@ class Target:
     prices: Prices
     source: str
     date: str
+    windows: tuple[Window, ...] = ()  # none if they are not known
     density_matrix: bool = False  # a simulator that keeps 4ⁿ numbers for n qubits
     doubt: str = ""  # why a profile's errors may not be what its author meant
 

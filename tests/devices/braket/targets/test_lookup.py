@@ -37,6 +37,7 @@ def test_profiles_agree_with_aws_documents(name, file):
     assert (profile.prices, profile.date) == (document.prices, document.date)
     assert (profile.min_shots, profile.max_gates) == (document.min_shots, document.max_gates)
     assert profile.density_matrix == document.density_matrix
+    assert profile.simulator or profile.windows == document.windows
     assert set(profile.gates) <= set(document.gates)
     assert profile.couplers == pytest.approx(document.couplers, abs=1e-6)
     assert profile.qubits.keys() == document.qubits.keys()
@@ -92,7 +93,8 @@ def test_files_open_as_people_save_them(tmp_path, encoding, newline):
         ("\n1-2 =", "\n2-1 = 0.1\n1-2 =", "given once"),
         ("readout_error = 0.01195", "readout_error = 1.2", "readout error of qubit 1 is 1.2"),
         ("device/qpu/iqm/Garnet", "Garnet", "is not the ARN of a Braket device"),
-        ("[limits]", "[limits", r"not valid TOML \(.*line 9"),
+        ("[limits]", "[limits", r"not valid TOML \(.*line \d+"),
+        ("Weekdays 03:15", "Workdays 03:15", "'Workdays 03:15-15:30' is not a window such as"),
     ],
 )
 def test_a_mistake_in_a_profile_is_named(tmp_path, old, new, message):
