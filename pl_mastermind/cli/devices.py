@@ -73,6 +73,7 @@ def _summary(target: Target) -> dict[str, Any]:
         "min_shots": target.min_shots,
         "max_shots": target.max_shots,
         "max_gates": target.max_gates,
+        "program_sets": target.program_sets and target.program_sets._asdict(),
         "windows_utc": [str(window) for window in target.windows],
         "prices_usd": target.prices,
         "source": target.source,
@@ -90,6 +91,7 @@ def _facts(target: Target) -> list[tuple[str, object]]:
     errors = (
         "{gate_error:.2%} one-qubit, {coupler_error:.2%} two-qubit, {readout_error:.2%} readout"
     )
+    sets = "up to {max_programs:,} circuits and {max_total_shots:,} shots a task"
     return [
         ("Name", target.name),
         ("ARN", target.arn or "none, so it can only be rehearsed"),
@@ -99,6 +101,7 @@ def _facts(target: Target) -> list[tuple[str, object]]:
         ("Median errors", errors.format(**summary)),
         ("Shots", f"{target.min_shots:,} to {target.max_shots:,}"),
         ("Most gates", target.max_gates and f"{target.max_gates:,} a circuit"),
+        ("Program sets", summary["program_sets"] and sets.format(**summary["program_sets"])),
         ("Price", _prices(target)),
         ("Hours (UTC)", ", ".join(summary["windows_utc"]) or None),
         ("Source", target.source or None),

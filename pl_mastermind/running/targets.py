@@ -94,9 +94,9 @@ class RehearsalRunner(_TargetRunner["Rehearsal"]):
                 outcomes = SimulatorRunner("auto", None, None).run(circuits)
             except TooLargeError:
                 raise obstacle from None
-        for request in self._requests(circuits):
-            self.tally.count(request.operations)
-            chance = self._backend.estimate(request)
+        chances = self._backend.estimate(self._requests(circuits))
+        for circuit, chance in zip(circuits, chances, strict=True):
+            self.tally.count(circuit.operations)
             so_far = self.tally.log_error_free or 0.0
             self.tally.log_error_free = so_far + (math.log(chance) if chance else -math.inf)
         return outcomes

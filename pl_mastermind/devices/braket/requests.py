@@ -24,7 +24,7 @@ class Usage(NamedTuple):
 
     qubits: int
     two_qubit_gates: int
-    cost_usd: float
+    cost_usd: float  # with its share of the fee, if it was in a program set
 
 
 class Backend(Protocol):
@@ -35,8 +35,13 @@ class Backend(Protocol):
     used: list[Usage]
     """One for each circuit that has given its results."""
 
-    def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
-        """Check a whole run, of up to `most_circuits` circuits like these, before any of it."""
+    def approve(
+        self, requests: Sequence[Request], most_circuits: int, batches: Sequence[int] = ()
+    ) -> None:
+        """Check a whole run, of up to `most_circuits` circuits like these, before any of it.
+
+        `batches` is the most circuits in each batch. Without it, each circuit is priced as a task.
+        """
 
     def run(self, requests: Sequence[Request]) -> list[np.ndarray]:
         """Each circuit's bits: a row for each shot, a column for each measured wire."""

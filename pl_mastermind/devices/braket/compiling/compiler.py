@@ -19,8 +19,6 @@ from pl_mastermind.errors import TooLargeError
 
 # Routing seldom makes up for more two-qubit gates than this, so longer forms are not routed.
 _WORTH_ROUTING = 1.4
-# No gate's line of OpenQASM is longer.
-_MOST_BYTES_A_GATE = 70
 _PROGRAMS_KEPT = 256
 
 _CNOT = np.eye(4)[[0, 1, 3, 2]]
@@ -86,7 +84,7 @@ class Compiler:
 
     def _checked(self, program: Program) -> Program:
         self._check_gates(len(program.gates))
-        surely_fits = len(program.gates) * _MOST_BYTES_A_GATE < MAX_PROGRAM_BYTES
+        surely_fits = program.most_bytes < MAX_PROGRAM_BYTES
         if not surely_fits and len(program.source) > MAX_PROGRAM_BYTES:
             raise TooLargeError(
                 f"The compiled circuit takes {len(program.source):,} bytes, but Braket accepts at "

@@ -10,6 +10,9 @@ from braket.circuits.serialization import IRType
 
 from pl_mastermind.devices.braket.targets.target import Target, coupler
 
+# No line of OpenQASM is longer, and what surrounds a program in a request takes fewer lines.
+_MOST_BYTES_A_LINE, _MOST_OTHER_LINES = 70, 5
+
 
 class Gate(NamedTuple):
     """A gate by its name in Braket, with its angles in radians."""
@@ -21,7 +24,7 @@ class Gate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """What one task runs."""
+    """One circuit as a target runs it, alone in a task or in a program set."""
 
     target: Target
     segments: tuple[tuple[Gate, ...], ...]  # each query is a segment of its own
@@ -39,7 +42,13 @@ class Program:
     def two_qubit_gates(self) -> int:
         return sum(len(gate.qubits) == 2 for gate in self.gates)
 
+    @property
+    def most_bytes(self) -> int:
+        """A bound on its size in a request, which is much quicker to have than `source`."""
+        return _MOST_BYTES_A_LINE * (len(self.gates) + len(self.qubits) + _MOST_OTHER_LINES)
+
     def price(self, shots: int) -> float:
+        """As a task of its own. `batches` has the price of several programs."""
         return self.target.price(shots, len(self.qubits), len(self.gates))
 
     def error_free_probability(self) -> float:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from pl_mastermind.devices.bits import draw_shots
+from pl_mastermind.devices.braket.compiling.batches import batch_price, most_price, shares
 from pl_mastermind.devices.braket.compiling.compiler import Compiler
 from pl_mastermind.devices.braket.compiling.program import Program
 from pl_mastermind.devices.braket.rehearsing import emulator
@@ -31,9 +32,11 @@ class Rehearsal:
         self._compiler.target.check_shots(request.shots)
         return self._compiler.compile(request.operations, request.measured)
 
-    def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
+    def approve(
+        self, requests: Sequence[Request], most_circuits: int, batches: Sequence[int] = ()
+    ) -> None:
         programs = [self._compile(request) for request in requests]
-        price = most_price(programs, requests, most_circuits)
+        price = most_price(programs, [r.shots for r in requests], most_circuits, batches)
         if self._max_cost is not None and exceeds(price, self._max_cost):
             _log.warning(
                 "The real run could cost %s, so a cap of %s would refuse it.",
@@ -45,30 +48,29 @@ class Rehearsal:
             _log.info(message, most_circuits, dollars(price))
         _refuse_past_emulator(programs, price)
 
-    def estimate(self, request: Request) -> float:
-        """Price a circuit of any width, and return the probability that a shot meets no error."""
-        program = self._compile(request)
-        self.used.append(_usage(program, request.shots))
-        return program.error_free_probability()
+    def estimate(self, requests: Sequence[Request]) -> list[float]:
+        """Price a batch of any width, and give each circuit's chance of a shot without error."""
+        programs = [self._compile(request) for request in requests]
+        self.used += _usages(programs, [request.shots for request in requests])
+        return [program.error_free_probability() for program in programs]
 
     def run(self, requests: Sequence[Request]) -> list[np.ndarray]:
         programs = [self._compile(request) for request in requests]
-        _refuse_past_emulator(programs, most_price(programs, requests, len(requests)))
-        samples = []
-        for program, request in zip(programs, requests, strict=True):
-            samples.append(draw_shots(emulator.distribution(program), request.shots, self._rng))
-            self.used.append(_usage(program, request.shots))
+        shots = [request.shots for request in requests]
+        _refuse_past_emulator(programs, batch_price(programs, shots))
+        samples = [
+            draw_shots(emulator.distribution(program), count, self._rng)
+            for program, count in zip(programs, shots, strict=True)
+        ]
+        self.used += _usages(programs, shots)
         return samples
 
 
-def _usage(program: Program, shots: int) -> Usage:
-    return Usage(len(program.qubits), program.two_qubit_gates, program.price(shots))
-
-
-def most_price(programs: Sequence[Program], requests: Sequence[Request], circuits: int) -> float:
-    """The price of these circuits, and of as many more like the dearest as make `circuits`."""
-    prices = [p.price(request.shots) for p, request in zip(programs, requests, strict=True)]
-    return round(sum(prices) + max(0, circuits - len(prices)) * max(prices, default=0), 9)
+def _usages(programs: Sequence[Program], shots: Sequence[int]) -> list[Usage]:
+    return [
+        Usage(len(program.qubits), program.two_qubit_gates, price)
+        for program, price in zip(programs, shares(programs, shots), strict=True)
+    ]
 
 
 def _refuse_past_emulator(programs: Sequence[Program], price: float) -> None:

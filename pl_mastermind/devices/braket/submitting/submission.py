@@ -14,11 +14,11 @@ from typing import Any
 
 import numpy as np
 
+from pl_mastermind.devices.braket.compiling.batches import most_price
 from pl_mastermind.devices.braket.compiling.compiler import Compiler
 from pl_mastermind.devices.braket.compiling.lowering import lower
 from pl_mastermind.devices.braket.compiling.program import Program
 from pl_mastermind.devices.braket.rehearsing import emulator
-from pl_mastermind.devices.braket.rehearsing.rehearsal import most_price
 from pl_mastermind.devices.braket.requests import Request, Usage
 from pl_mastermind.devices.braket.submitting.jobs import pack_result
 from pl_mastermind.devices.braket.submitting.record import Record, RecordFile, Task, now
@@ -56,13 +56,15 @@ class Submission:
         self._compiler: Compiler | None = None
         self._described: Any = None
 
-    def approve(self, requests: Sequence[Request], most_circuits: int) -> None:
+    def approve(
+        self, requests: Sequence[Request], most_circuits: int, batches: Sequence[int] = ()
+    ) -> None:
         with pointing_to(self._file):
             record = self._record()
             # A run that is under way was approved when it began, and `run` still guards the cap.
             if record is None or record.latest(len(self.used)) is None:
                 programs = self._compile(requests)
-                price = most_price(programs, requests, most_circuits)
+                price = most_price(programs, [r.shots for r in requests], most_circuits)
                 self._check_cap(record, price, "The run could cost")
                 if (worst := min(p.error_free_probability() for p in programs)) < _HOPELESS:
                     message = "Expect mostly noise: a shot is free of errors with probability %.2g."
@@ -172,7 +174,7 @@ class Submission:
         if new:
             requests = list(new.values())
             programs = dict(zip(new, self._compile(requests), strict=True))
-            price = most_price(list(programs.values()), requests, len(new))
+            price = most_price(list(programs.values()), [r.shots for r in requests], len(new))
             self._check_cap(record, price, "This batch of circuits would cost")
         if record is None:
             self._create_record()

@@ -9,6 +9,7 @@ from pl_mastermind.devices.braket.targets.money import TASK_FEE_USD, Prices
 from pl_mastermind.devices.braket.targets.target import (
     TWO_QUBIT_GATES,
     QubitErrors,
+    SetLimits,
     Target,
     check_qubit_count,
     coupler,
@@ -71,6 +72,7 @@ def _target(capabilities: Mapping[str, Any], name: str, arn: str | None) -> Targ
         prices=_prices(service["deviceCost"]),
         source="Braket capability document",
         date=(service.get("updatedAt") or "")[:10],
+        program_sets=_set_limits(_action(capabilities, "program_set")),
         windows=_windows(service),
         density_matrix=simulator and _takes_noise(capabilities),
     )
@@ -88,6 +90,13 @@ def _windows(service: Mapping[str, Any]) -> tuple[Window, ...]:
 
 def _action(capabilities: Mapping[str, Any], name: str) -> Mapping[str, Any]:
     return (capabilities.get("action") or {}).get(f"braket.ir.openqasm.{name}") or {}
+
+
+def _set_limits(action: Mapping[str, Any]) -> SetLimits | None:
+    programs, shots = action.get("maximumExecutables"), action.get("maximumTotalShots")
+    if not (programs and shots):
+        return None
+    return SetLimits(int(programs), int(shots), int(action.get("minimumTotalShots") or 1))
 
 
 def _takes_noise(capabilities: Mapping[str, Any]) -> bool:

@@ -24,8 +24,15 @@ def live_target(reply: Mapping[str, Any], saved: Target) -> Target:
     """
     live = parse_reply(reply, saved.name)
     known = [target for target in (live, saved, shipped_with(saved.arn)) if target]
+    sets = live.program_sets
+    if sets and saved.program_sets:
+        sets = sets._replace(
+            max_programs=min(sets.max_programs, saved.program_sets.max_programs),
+            max_total_shots=min(sets.max_total_shots, saved.program_sets.max_total_shots),
+        )
     return dataclasses.replace(
         live,
+        program_sets=sets,
         max_shots=min(target.max_shots for target in known),
         max_gates=min((target.max_gates for target in known if target.max_gates), default=None),
         prices=dataclasses.replace(live.prices, task=max(target.prices.task for target in known)),

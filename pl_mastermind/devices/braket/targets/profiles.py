@@ -13,6 +13,7 @@ from pl_mastermind.devices.braket.targets.money import Prices
 from pl_mastermind.devices.braket.targets.target import (
     BROKEN,
     QubitErrors,
+    SetLimits,
     Target,
     check_qubit_count,
     coupler,
@@ -66,6 +67,7 @@ def parse_profile(text: str, name: str) -> Target:
         ),
         "source": profile.take("source", str, ""),
         "date": profile.take("date", str, ""),
+        "program_sets": _set_limits(profile) if "program_sets" in content else None,
         "windows": tuple(parse_window(str(text)) for text in profile.take("windows", list, [])),
         "doubt": _doubt(qubits, couplers),
         "density_matrix": simulator and profile.take("density_matrix", bool, False),
@@ -124,6 +126,17 @@ def _qubit_errors(table: _Table) -> QubitErrors:
     errors = QubitErrors(table.take("gate_error", float), table.take("readout_error", float))
     table.refuse_the_rest()
     return errors
+
+
+def _set_limits(profile: _Table) -> SetLimits:
+    table = profile.table("program_sets")
+    limits = SetLimits(
+        table.take("max_programs", int),
+        table.take("max_total_shots", int),
+        table.take("min_total_shots", int, 1),
+    )
+    table.refuse_the_rest()
+    return limits
 
 
 def _all_to_all(profile: _Table) -> tuple[dict[int, QubitErrors], dict[tuple[int, int], float]]:

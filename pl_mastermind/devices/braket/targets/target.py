@@ -31,6 +31,14 @@ class QubitErrors(NamedTuple):
     readout: float
 
 
+class SetLimits(NamedTuple):
+    """What one program set may hold. It is one task, and so pays one fee."""
+
+    max_programs: int
+    max_total_shots: int
+    min_total_shots: int = 1
+
+
 @dataclass(frozen=True, eq=False)
 class Target:
     """A device's gates, qubits, errors, limits and prices, wherever they were read from."""
@@ -47,6 +55,7 @@ class Target:
     prices: Prices
     source: str
     date: str
+    program_sets: SetLimits | None = None
     windows: tuple[Window, ...] = ()  # none if they are not known
     density_matrix: bool = False  # a simulator that keeps 4ⁿ numbers for n qubits
     doubt: str = ""  # why a profile's errors may not be what its author meant
@@ -72,6 +81,9 @@ class Target:
             raise ValueError(f"{self.min_shots} to {self.max_shots} is not a range of shots")
         if self.max_gates is not None and self.max_gates < 1:
             raise ValueError(f"max_gates is {self.max_gates}, but must be at least 1")
+        for key, limit in self.program_sets._asdict().items() if self.program_sets else ():
+            if limit < 1:
+                raise ValueError(f"program_sets.{key} is {limit}, but must be at least 1")
         for unit, price in vars(self.prices).items():
             if not (math.isfinite(price) and price >= 0):
                 raise ValueError(f"the price of a {unit} is {price}, but must be 0 or more")

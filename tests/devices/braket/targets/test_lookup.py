@@ -38,6 +38,7 @@ def test_profiles_agree_with_aws_documents(name, file):
     assert (profile.min_shots, profile.max_gates) == (document.min_shots, document.max_gates)
     assert profile.density_matrix == document.density_matrix
     assert profile.simulator or profile.windows == document.windows
+    assert profile.program_sets == document.program_sets
     assert set(profile.gates) <= set(document.gates)
     assert profile.couplers == pytest.approx(document.couplers, abs=1e-6)
     assert profile.qubits.keys() == document.qubits.keys()
@@ -88,6 +89,8 @@ def test_files_open_as_people_save_them(tmp_path, encoding, newline):
         ("min_shots = 1", "max_gate = 1", "limits.max_gate is not a key"),
         ("min_shots = 1", "min_shots = 30000", "not a range of shots"),
         ("min_shots = 1", "max_gates = 0", "max_gates is 0"),
+        ("max_programs = 100", "max_programs = 0", "program_sets.max_programs is 0"),
+        ("max_programs = 100", "max_programs = 9\nshots = 9", "program_sets.shots is not a key"),
         ('"cz"]', '"ms"]', "native gates are"),
         ("\n1-2 =", "\n1-99 =", "coupler 1-99 must join two of the listed qubits"),
         ("\n1-2 =", "\n2-1 = 0.1\n1-2 =", "given once"),
@@ -203,3 +206,11 @@ def test_a_fidelity_or_a_percentage_in_place_of_an_error_is_named(tmp_path, key,
 
 def test_parts_that_are_out_of_order_raise_no_doubt():
     assert not any(find_target(name).doubt for name in shipped_profiles())
+
+
+@pytest.mark.parametrize(
+    ("offered", "expected"), [((500, 7000), (100, 7000, 1)), ((0, 0), None), (None, None)]
+)
+def test_program_sets_are_used_only_where_the_live_document_offers_them(offered, expected):
+    live = live_target(ladder_document(program_sets=offered), find_target("iqm-garnet"))
+    assert live.program_sets == expected
