@@ -56,13 +56,15 @@ def noiseless(program):
     return reference.probabilities(gates, program.measured)
 
 
-@pytest.mark.parametrize("name", [*QPU_PROFILES, *BUILT_QPUS, *DOCUMENTS])
+@pytest.mark.parametrize("name", [*VENDORS, "iqm-emerald", *BUILT_QPUS, *DOCUMENTS])
 def test_programs_are_valid_and_exact(name):
-    for secret, colors in [("10", 2), ("21", 4), ("4", 5)]:
+    # Routing takes seconds, so only the profiles get the larger games.
+    games = [("10", 2), ("21", 4), ("4", 5)] if name in VENDORS else [("10", 2), ("2", 3)]
+    for secret, colors in games:
         program = search(name, secret, colors)
         emulator.validate(program)
         # On a whole circuit the SDK's check takes time quadratic in its gates.
-        if name not in QPU_PROFILES and len(program.gates) < 300:
+        if name in (*BUILT_QPUS, *DOCUMENTS) and len(program.gates) < 300:
             sdk_emulator(name).validate(program.circuit)
         assert not reference.outside_angle_limits(program.gates)
         assert noiseless(program)[index_of(secret, colors)] == pytest.approx(1, abs=1e-9)
