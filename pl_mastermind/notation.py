@@ -1,5 +1,6 @@
 """Codes as people write them: digits, separated numbers, colour names and initials."""
 
+import logging
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Set
@@ -16,6 +17,8 @@ CodeLike = str | Iterable[Any]
 _BY_NAME = {key: color for color, name in enumerate(PALETTE) for key in (name, name[0])}
 _WRAPPERS = {"[": "]", "(": ")", '"': '"', "'": "'", "“": "”", "‘": "’", "{": "}"}
 _NUMBER = re.compile(r"[+-]?(\d{1,30}([.]\d*)?|[.]\d+)([eE][+-]?\d{1,3})?")
+# A dot can be a decimal point or stand between pegs, and a comma can stand between thousands.
+_OPEN_TO_DOUBT = re.compile(r"\d+(\.\d+)+|\d+[eE]\d+|\d{1,3}(,\d{3})*,0\d\d(,\d{3})*")
 
 
 def parse_code(
@@ -44,6 +47,12 @@ def parse_code(
     count = known or MAX_COLORS
     if min(values) < 0 or max(values) >= count:
         raise ValueError(_out_of_range(pegs, values, count, first, name))
+    if isinstance(code, str) and _OPEN_TO_DOUBT.fullmatch(code.strip()):
+        read = ", ".join(str(value + first) for value in values[:10]) + ", ..." * (len(values) > 10)
+        logging.getLogger("pl_mastermind").warning(
+            "The %s %s was read as %s: %s. Commas between the pegs leave no doubt.",
+            *(name, _short(code), "one peg" if len(pegs) == 1 else f"{len(pegs):,} pegs", read),
+        )
     return values
 
 
