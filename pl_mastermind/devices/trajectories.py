@@ -1,0 +1,51 @@
+"""Noisy circuits on Qiskit Aer, one pure state a shot, so that no density matrix is needed."""
+
+import logging
+import time
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pl_mastermind.devices.memory import available_memory
+from pl_mastermind.errors import RunError, import_extra
+from pl_mastermind.progress import working
+
+# Shots are run in pieces of fixed sizes, so that a seed gives the same ones on any machine.
+_FIRST_PIECE, _LONGEST_PIECE = 16, 512
+_LONG_SECONDS = 600
+
+
+def sample_trajectories(
+    circuit: Any, shots: int, rng: np.random.Generator, method: str
+) -> NDArray[np.int64]:
+    """One row of bits a shot, in the order of the Qiskit circuit's classical bits.
+
+    `method` is "statevector" or "matrix_product_state".
+    """
+    aer = import_extra("qiskit_aer", "qpu", "Simulating noise by trajectories")
+    if method == "statevector":
+        # Shots share one state until their errors differ, as far as the memory goes.
+        branching = {"shot_branching_enable": True, "shot_branching_sampling_enable": True}
+        options = {"max_memory_mb": available_memory() >> 21, **branching}
+    else:
+        # Aer's estimate of the memory assumes the worst entanglement, and would refuse it.
+        options = {"max_memory_mb": -1}
+    backend = aer.AerSimulator(method=method, fusion_enable=False, **options)
+    rows: list[str] = []
+    with working(f"Simulating {shots:,} noisy shots", shots) as advance:
+        while len(rows) < shots:
+            piece = min(shots - len(rows), _LONGEST_PIECE, max(_FIRST_PIECE, 3 * len(rows)))
+            start, seed = time.monotonic(), int(rng.integers(2**31))
+            result = backend.run(circuit, shots=piece, seed_simulator=seed, memory=True).result()
+            if not result.success:
+                raise RunError(f"Qiskit Aer could not simulate the circuit: {result.status}")
+            left = (time.monotonic() - start) * shots / piece
+            if not rows and left > _LONG_SECONDS:
+                message = "These %s noisy shots may take %.0f minutes."
+                logging.getLogger("pl_mastermind").warning(message, f"{shots:,}", left / 60)
+            rows += result.get_memory()
+            advance(piece)
+    bits = np.array([[bit == "1" for bit in reversed(row)] for row in rows], dtype=np.int64)
+    # Shots that shared a state come together.
+    return rng.permutation(bits)
