@@ -12,6 +12,7 @@ import pennylane as qp
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.game import register_size
 from pl_mastermind.running.choice import open_runner
+from pl_mastermind.running.faults import Faults
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.running.runner import Run, Runner
 from pl_mastermind.running.simulator import SimulatorRunner
@@ -30,6 +31,10 @@ def solve(
     seed: int | None = None,
     *,
     depolarizing: float = 0.0,
+    dephasing: float = 0.0,
+    amplitude_damping: float = 0.0,
+    over_rotation: float = 0.0,
+    offset: float = 0.0,
     submit: bool = False,
     max_cost: float | None = None,
     record: str | os.PathLike[str] | None = None,
@@ -51,7 +56,12 @@ def solve(
             decoded to its most frequent valid colour. A Braket target takes 1000 by default.
         seed: Fixes the shots of a simulator given by name, for one version of its package.
         depolarizing: Simulated noise: the probability of a Pauli error on each wire after each
-            gate. It needs default.mixed (which ``"auto"`` then takes) or braket_dm.
+            gate. ``"auto"`` then takes default.mixed, or with shots and over 8 wires, trajectories.
+        dephasing: The same for a Z error.
+        amplitude_damping: The same for a decay from |1⟩ to |0⟩.
+        over_rotation: Simulate a device that applies each phase φ of a search as
+            (1 + this)·φ + `offset`.
+        offset: See `over_rotation`.
         submit: Whether to run on the Braket target itself, and pay.
         max_cost: The most US dollars to spend on all circuits. `submit` needs it.
         record: The file for a submission's tasks and counts; by default a new one in the current
@@ -74,15 +84,25 @@ def solve(
         "timeout": timeout,
     }
     spending |= {"region": region, "bucket": bucket, "aws_profile": aws_profile}
-    runner = open_runner(device, shots, seed, depolarizing, **spending)
+    faults = Faults(depolarizing, dephasing, amplitude_damping, over_rotation, offset)
+    runner = open_runner(device, shots, seed, faults, _wires(problem, chosen), **spending)
     most_circuits = chosen.most_circuits(problem)
     width = min(chosen.wires_per_position(problem), register_size(problem.colors))
     foresee = functools.partial(_foreseen, problem, chosen, most_circuits)
-    arguments = {"strategy": chosen.name}
-    runner.approve(Run("solve", problem, arguments, width, most_circuits, foresee, True))
+    arguments = {"strategy": chosen.name} | {k: value for k, value in vars(faults).items() if value}
+    # No target takes nearly as many circuits as a classical player can ask a simulator for.
+    batches = (
+        (most_circuits,) if chosen.kind == "non-adaptive" else (1,) * min(most_circuits, 10**5)
+    )
+    runner.approve(Run("solve", problem, arguments, width, batches, most_circuits, foresee, True))
     solution = _solution(problem, chosen, runner, play_out(chosen.play(problem), runner.run))
     runner.keep(solution)
     return solution
+
+
+def _wires(problem: Oracle | PairOracles, chosen: Strategy) -> int:
+    own = problem.two_color_oracle(0, 1) if isinstance(problem, PairOracles) else problem
+    return max(len(own.wires), problem.positions * chosen.wires_per_position(problem))
 
 
 def _foreseen(problem: Oracle | PairOracles, chosen: Strategy, most_circuits: int) -> list[Circuit]:

@@ -81,3 +81,27 @@ def test_a_seed_that_cannot_be_used_is_reported():
 def test_bad_arguments(options, error, message):
     with pytest.raises(error, match=message):
         mm.solve(mm.BlackPegOracle([5] * 20, 6), **options)
+
+
+@pytest.mark.parametrize("shots", [None, 20])
+def test_a_device_that_gives_only_its_state(shots):
+    class LikeDefaultTensor(qp.devices.DefaultQubit):
+        name = "default.tensor"
+
+        def execute(self, circuits, execution_config=None):
+            if any(tape.shots or "state" not in repr(tape.measurements) for tape in circuits):
+                raise NotImplementedError("only the state")
+            return super().execute(circuits, execution_config)
+
+    device = LikeDefaultTensor(wires=[5, 2, 0, 1, 4, 3])
+    solution = mm.solve(mm.BlackPegOracle("21", 3), device=device, shots=shots)
+    assert (solution.secret, solution.probability) == ((2, 1), pytest.approx(1))
+
+
+def test_a_device_without_probabilities_is_refused_by_name():
+    class Limited(qp.devices.Device):
+        def execute(self, circuits, execution_config=None):
+            raise NotImplementedError("only expval")
+
+    with pytest.raises(ValueError, match=r"Limited cannot run these circuits \(only expval"):
+        mm.solve(mm.BlackPegOracle("21", 3), device=Limited())

@@ -1,5 +1,6 @@
 """`pl-mastermind learn`."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,29 +8,27 @@ import typer
 
 from pl_mastermind.cli import options, output
 from pl_mastermind.cli.devices import device_facts
+from pl_mastermind.phases import grover_iterations
+from pl_mastermind.progress import working
 
 if TYPE_CHECKING:
     from pl_mastermind.studies.learning.fit import Fit
-
-_fault = options.panel("A simulated fault of the phase gates")
 
 
 def learn(
     game: options.Game,
     training: options.Training,
+    faults: options.Faults,
     spending: options.Spending,
     method: options.Method = "ripple",
     device: options.Device = "auto",
     shots: options.Shots = None,
-    depolarizing: options.Depolarizing = 0.0,
     iterations: Annotated[
         int | None, options.training(help="By default the least that can be exact.")
     ] = None,
     model: Annotated[
         str, options.training(help="shared (one phase), separate (two an iteration) or parity.")
     ] = "shared",
-    over_rotation: Annotated[float, _fault(help="0.1 makes each phase 10% too large.")] = 0.0,
-    offset: Annotated[float, _fault(help="Radians added to each phase.")] = 0.0,
     plot: Annotated[
         Path | None, typer.Option(help="Save the landscape and the convergence as a picture.")
     ] = None,
@@ -43,8 +42,7 @@ def learn(
 
     if plot is not None:
         figures.check_picture_path(plot)
-    with output.progress_bar() as bar:
-        task = bar.add_task("Gradients", total=training.steps)
+    with working("Training", training.steps) as advance:
         fit = learn_phase(
             oracle,
             device,
@@ -53,10 +51,8 @@ def learn(
             **vars(training),
             iterations=iterations,
             model=model,
-            over_rotation=over_rotation,
-            offset=offset,
-            depolarizing=depolarizing,
-            callback=lambda _: bar.advance(task),
+            **vars(faults),
+            callback=lambda _: advance(),
             **vars(spending),
         )
     report(fit, json)
@@ -92,11 +88,27 @@ def _facts(fit: "Fit") -> list[tuple[str, object]]:
         ("Learned phase", number(fit.phase, fit.standard_error) or listed(fit.phases)),
         (f"{analytic} phase", listed(fit.analytic_phases)),
         ("Difference", None if fit.difference is None else f"{fit.difference:+.{digits}f}"),
-        ("P(secret), learned", number(fit.probability, fit.probability_error)),
+        ("P(secret), learned", f"{number(fit.probability)}{_interval(fit, digits)}"),
         (f"P(secret), {analytic}", number(fit.analytic_probability)),
-        ("P(secret), pi", number(fit.grover_probability)),
-        ("Converged", f"{'yes' if fit.converged else 'no'}, after {len(fit.history)} gradients"),
+        ("P(secret), pi", f"{number(fit.grover_probability)}{_beside_grover(fit)}"),
+        ("Converged", f"{'yes' if fit.converged else 'no'}, after {len(fit.history)} steps"),
         ("Circuits", f"{fit.circuits:,}, with {fit.queries:,} queries"),
         ("Shots", f"{fit.total_shots:,}" if fit.shots else None),
         *device_facts(fit),
     ]
+
+
+def _interval(fit: "Fit", digits: int) -> str:
+    if fit.probability_interval is None:
+        return "" if fit.probability_error is None else f" +/- {fit.probability_error:.{digits}f}"
+    low, high = fit.probability_interval
+    return f" (95% interval: {low:.{digits}f} to {high:.{digits}f})"
+
+
+def _beside_grover(fit: "Fit") -> str:
+    """π for as many iterations as Long's phase needs is not the best that Grover's search does."""
+    steps = grover_iterations(fit.colors)
+    if steps == fit.iterations:
+        return ""
+    best = math.sin((2 * steps + 1) * math.asin(fit.colors**-0.5)) ** (2 * fit.positions)
+    return f" (in {fit.iterations} iterations; plain Grover takes {steps}, ideally for {best:.3g})"

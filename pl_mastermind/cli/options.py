@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from pl_mastermind.cli.output import load_pennylane
 from pl_mastermind.game import random_secret
 from pl_mastermind.limits import one_of
 from pl_mastermind.notation import Code, parse_code
@@ -23,6 +24,7 @@ def panel(title: str) -> Callable[..., Any]:
 
 
 _game, _oracle, _run = panel("The game"), panel("The oracle"), panel("The run")
+_fault = panel("Simulated faults")
 braket, training = panel("On a Braket target"), panel("Training")
 
 Pegs = Annotated[
@@ -44,7 +46,6 @@ Device = Annotated[
     ),
 ]
 Shots = Annotated[int | None, _run(help="Shots a circuit. Without it, exact probabilities.")]
-Depolarizing = Annotated[float, _run(help="Simulated error probability, per gate and wire.")]
 Timeout = Annotated[
     float | None, braket(metavar="SECONDS", help="Stop waiting for a batch of tasks.")
 ]
@@ -76,13 +77,27 @@ class Spending:
 
 
 @dataclass(frozen=True)
+class Faults:
+    """The keywords of `solve` and `learn_phase` that simulate an imperfect device."""
+
+    depolarizing: Annotated[float, _fault(help="Chance of a Pauli error, per gate and wire.")] = 0.0
+    dephasing: Annotated[float, _fault(help="Chance of a Z error, per gate and wire.")] = 0.0
+    amplitude_damping: Annotated[float, _fault(help="Chance of decay, per gate and wire.")] = 0.0
+    over_rotation: Annotated[float, _fault(help="0.1 makes each phase 10% too large.")] = 0.0
+    offset: Annotated[float, _fault(help="Radians added to each phase.")] = 0.0
+
+
+@dataclass(frozen=True)
 class Training:
     """The keywords of `learn_phase` that `sweep` has too."""
 
     start: Annotated[float, training(help="The first phase.")] = 1.0
-    steps: Annotated[int | None, training(help="The most gradients to take.")] = None
+    steps: Annotated[int | None, training(help="The most gradients, or values, to take.")] = None
     optimizer: Annotated[
-        str, training(help="auto, adam, gradient-descent, momentum, nesterov, adagrad or rmsprop.")
+        str,
+        training(
+            help="auto; PennyLane's, such as adam, spsa or rotosolve; or SciPy's, such as bfgs."
+        ),
     ] = "auto"
     stepsize: Annotated[float | None, training(help="For a named optimiser; 0.1 unless given.")] = (
         None
@@ -133,6 +148,7 @@ class Game:
     def oracle(self, method: str, strategy: str = "auto", pegs: str | None = None) -> "Oracle":
         """The codemaker. It gives white pegs if asked to, or if the strategy needs them."""
         code = self.code  # a mistyped secret should not wait for PennyLane
+        load_pennylane()
 
         from pl_mastermind import BlackPegOracle, BlackWhitePegOracle
         from pl_mastermind.strategies import TABLE

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import importlib
 import json
 import math
 import os
@@ -12,10 +13,10 @@ from typing import Any, NoReturn
 
 import typer
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from pl_mastermind.errors import MissingExtraError, RunError
+from pl_mastermind.progress import working
 
 FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
@@ -62,7 +63,7 @@ def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
             _drop_unwritten_output()
             fail(str(error), FAILED)
         except MemoryError:
-            fail("the machine ran out of memory. Try a smaller game", FAILED)
+            fail("the machine ran out of memory. Try a smaller game, or fewer shots", FAILED)
         except KeyboardInterrupt as interrupt:
             say(str(interrupt) or "Stopped.", "interrupted")
             raise typer.Exit(INTERRUPTED) from None
@@ -125,14 +126,7 @@ def print_table(rows: Sequence[Sequence[str]], numbers: bool = False) -> None:
         out.print(line, style=None if index else "bold", soft_wrap=True)
 
 
-def progress_bar() -> Progress:
-    """A bar on standard error, shown only on a terminal."""
-    errors = console(stderr=True)
-    columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn())
-    return Progress(
-        *columns,
-        TimeElapsedColumn(),
-        console=errors,
-        transient=True,
-        disable=not errors.is_terminal,
-    )
+def load_pennylane() -> None:
+    """That takes seconds, so it is shown."""
+    with working("Loading PennyLane"):
+        importlib.import_module("pennylane")

@@ -14,13 +14,13 @@ if TYPE_CHECKING:
 
 def solve(
     game: options.Game,
+    faults: options.Faults,
     spending: options.Spending,
     pegs: options.Pegs = None,
     method: options.Method = "ripple",
     strategy: options.Strategy = "auto",
     device: options.Device = "auto",
     shots: options.Shots = None,
-    depolarizing: options.Depolarizing = 0.0,
     json: options.Json = False,
 ) -> None:
     """Hide a secret in an oracle, and find it again."""
@@ -29,7 +29,7 @@ def solve(
     from pl_mastermind import solving
 
     solution = solving.solve(
-        oracle, strategy, device, shots, game.seed, depolarizing=depolarizing, **vars(spending)
+        oracle, strategy, device, shots, game.seed, **vars(faults), **vars(spending)
     )
     report(solution, game.code, game.one_based, json)
 

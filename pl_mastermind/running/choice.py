@@ -1,5 +1,6 @@
 """The one place where a `device` argument becomes a runner."""
 
+import importlib.util
 from typing import Any
 
 import numpy as np
@@ -7,17 +8,32 @@ import numpy as np
 from pl_mastermind.devices.braket.backends import Spending, open_backend
 from pl_mastermind.devices.braket.device import MastermindBraket
 from pl_mastermind.devices.braket.lookup import names_target
-from pl_mastermind.limits import real_number, seed_value
+from pl_mastermind.limits import seed_value
+from pl_mastermind.running import trajectories
+from pl_mastermind.running.bending import BendingRunner
+from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.runner import Runner
-from pl_mastermind.running.selection import default_shots, names_device, warn_of_unused_seed
+from pl_mastermind.running.selection import (
+    QUICK_MIXED_WIRES,
+    default_shots,
+    names_device,
+    warn_of_unused_seed,
+)
 from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.running.targets import RehearsalRunner, SubmissionRunner
 
+_MOST_MIXED_WIRES = 13
+
 
 def open_runner(
-    device: Any, shots: int | None, seed: int | None, depolarizing: float, **spending: Any
+    device: Any, shots: int | None, seed: int | None, faults: Faults, wires: int, **spending: Any
 ) -> Runner:
-    """The runner for a `device` argument. `spending` is the fields of `Spending`."""
+    """The runner for a `device` argument.
+
+    Args:
+        wires: About how many the circuits will have.
+        spending: The fields of `Spending`.
+    """
     given = [name for name, value in spending.items() if value is not None and value is not False]
     if not names_device(device) and names_target(device):
         backend = open_backend(
@@ -32,8 +48,19 @@ def open_runner(
     elif isinstance(device, MastermindBraket):
         warn_of_unused_seed(device, seed_value(seed))
         backend, tracker, shots = device.backend, device.tracker, default_shots(device, shots)
+    elif isinstance(device, str) and _takes_trajectories(device, shots, faults, wires):
+        return trajectories.TrajectoryRunner(shots, seed, faults)
     else:
-        return SimulatorRunner(device, shots, seed, depolarizing, may_spend=True)
-    if real_number("depolarizing", depolarizing, 0, 1):
-        raise ValueError("depolarizing is for simulators: a Braket target has noise of its own")
-    return (SubmissionRunner if backend.record else RehearsalRunner)(backend, shots, tracker)
+        return SimulatorRunner(device, shots, seed, faults, may_spend=True)
+    if noise := list(faults.noise):
+        raise ValueError(f"{noise[0]} is for simulators: a Braket target has noise of its own")
+    runner = (SubmissionRunner if backend.record else RehearsalRunner)(backend, shots, tracker)
+    return runner if faults == NONE else BendingRunner(runner, faults)
+
+
+def _takes_trajectories(device: str, shots: int | None, faults: Faults, wires: int) -> bool:
+    if device != "auto" or not faults.noise or shots is None:
+        return device == trajectories.NAME
+    # Without Aer, a density matrix still serves as far as it goes.
+    has_aer = importlib.util.find_spec("qiskit_aer") is not None
+    return wires > (QUICK_MIXED_WIRES if has_aer else _MOST_MIXED_WIRES)

@@ -1,20 +1,90 @@
-"""A plain model of noise, for density-matrix simulators."""
+"""Simulated faults. A runner applies them to the circuits that it is given, and tells no one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import pennylane as qp
 from pennylane.operation import Operator
 
+from pl_mastermind.limits import angle, real_number
+from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
+from pl_mastermind.templates.blocks.operators import BlockOperator
+from pl_mastermind.templates.oracle import Oracle, OracleTemplate
 from pl_mastermind.templates.queries import expand_to_gates
 
+CHANNELS = {
+    "depolarizing": qp.DepolarizingChannel,
+    "dephasing": qp.PhaseFlip,
+    "amplitude_damping": qp.AmplitudeDamping,
+}
 
-def depolarized(operations: Iterable[Operator], probability: float) -> list[Operator]:
-    """The templates' gates, each followed by a depolarising channel on every wire it touches.
 
-    A multi-controlled gate counts as one gate. `qp.add_noise` would miss the gates in a template.
-    """
-    noisy = []
-    with qp.QueuingManager.stop_recording():
-        for gate in expand_to_gates(operations):
-            noisy += [gate, *(qp.DepolarizingChannel(probability, [wire]) for wire in gate.wires)]
-    return noisy
+def checked_fault(name: str, value: Any) -> float:
+    """Check the value of one field of `Faults`."""
+    if name == "offset":
+        return angle(name, value)
+    return real_number(name, value, -0.9 if name == "over_rotation" else 0, 1)
+
+
+@dataclass(frozen=True)
+class Faults:
+    """What is wrong with a simulated device. `solve` explains each field."""
+
+    depolarizing: float = 0.0
+    dephasing: float = 0.0
+    amplitude_damping: float = 0.0
+    over_rotation: float = 0.0
+    offset: float = 0.0
+
+    def __post_init__(self) -> None:
+        vars(self).update({name: checked_fault(name, value) for name, value in vars(self).items()})
+
+    @property
+    def noise(self) -> dict[str, float]:
+        """The channels that follow each gate, with their probabilities."""
+        return {name: getattr(self, name) for name in CHANNELS if getattr(self, name)}
+
+    def bent(self, operations: Iterable[Operator]) -> list[Operator]:
+        """The operations with each phase φ of a search as (1 + over_rotation)·φ + offset."""
+        if not (self.over_rotation or self.offset):
+            return list(operations)
+        with qp.QueuingManager.stop_recording():
+            return [step for op in operations for step in self._bent(op)]
+
+    def _bent(self, op: Operator) -> list[Operator]:
+        if isinstance(op, OracleTemplate):
+            phases = len(op.data) - len(op.oracle.data)
+            if not phases:
+                return self.bent(op.expand())
+        elif isinstance(op, BlockOperator):
+            phases = isinstance(op, ColorDiffusion)
+        else:
+            return [op]
+        turned = [(1 + self.over_rotation) * phi + self.offset for phi in op.data[:phases]]
+        return [op.blueprint.build([*turned, *op.data[phases:]], op.wires)]
+
+    def applied(self, operations: Sequence[Operator], refereed: bool = False) -> list[Operator]:
+        """The operations as the device runs them: bent, and each gate followed by the noise.
+
+        A multi-controlled gate counts as one gate, and each of its wires gets each channel.
+
+        Args:
+            refereed: Whether the last operation is an oracle call that only checks the result.
+                It gets no noise, and its counter and work wires are reset first.
+        """
+        if not self.noise:
+            return self.bent(operations)
+        noisy: list[Operator] = []
+        with qp.QueuingManager.stop_recording():
+            for gate in expand_to_gates(self.bent(operations[:-1] if refereed else operations)):
+                noisy.append(gate)
+                for name, chance in self.noise.items():
+                    noisy += [CHANNELS[name](chance, [wire]) for wire in gate.wires]
+            if refereed and isinstance(call := operations[-1], Oracle):
+                clean = call.registers.counter + call.registers.work
+                noisy += [*(qp.AmplitudeDamping(1.0, [wire]) for wire in clean), call]
+        return noisy
+
+
+NONE = Faults()

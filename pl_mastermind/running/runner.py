@@ -8,6 +8,7 @@ from pennylane.operation import Operator
 from pennylane.wires import Wires
 
 from pl_mastermind.limits import shot_count
+from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.templates.base import Labels
 from pl_mastermind.templates.queries import count_queries
@@ -23,6 +24,8 @@ class Run:
     """What `resume` would have to pass to make the same call."""
     width: int
     """The wires that are entangled with each other at one position."""
+    batches: tuple[int, ...]
+    """The circuits in each batch, in the worst case."""
     most_circuits: int
     foresee: Callable[[], Sequence[Circuit]]
     """Builds circuits like those that will run. That takes time, so only a target asks."""
@@ -77,9 +80,8 @@ class Tally:
 class Runner:
     """Runs the circuits of one solve or one training run."""
 
-    depolarizing = 0.0
-
-    def __init__(self, shots: int | None) -> None:
+    def __init__(self, shots: int | None, faults: Faults = NONE) -> None:
+        self._faults = faults
         self.shots, self.tally = shot_count(shots), Tally()
 
     def approve(self, run: Run) -> None:

@@ -1,5 +1,6 @@
 """Turning a `device` argument into a PennyLane device that the run will fit on."""
 
+import logging
 import warnings
 from typing import Any
 
@@ -15,16 +16,26 @@ from pl_mastermind.templates.base import Labels
 
 # Up to here lightning runs a search gate by gate in a fraction of a second.
 AUTO_LIGHTNING_WIRES = 18
+# And up to here default.mixed runs one in seconds.
+QUICK_MIXED_WIRES = 8
 
 _BRAKET_BACKENDS = ("braket_sv", "braket_dm")
 _PAID = ("mastermind.braket", "braket.aws.qubit")
-_SUGGESTED = ("auto", "lightning.qubit", "mastermind.qubit", "default.qubit", "default.mixed")
+_SUGGESTED = (
+    "auto",
+    "lightning.qubit",
+    "mastermind.qubit",
+    "default.qubit",
+    "default.mixed",
+    "trajectories",
+)
 # Bytes an amplitude, working copies included, and the amplitudes' index bits for each wire.
 _FOOTPRINTS = {
     "lightning.qubit": (48, 1),
     "lightning.kokkos": (48, 1),
     "default.qubit": (64, 1),
     "default.mixed": (96, 2),
+    "default.tensor": (64, 1),
     "reference.qubit": (96, 2),
     "braket_sv": (96, 1),
     "braket_dm": (96, 2),
@@ -80,6 +91,8 @@ def open_device(device: Any, wires: Labels, seed: int | None, noisy: bool = Fals
     if device in _BRAKET_BACKENDS:
         return qp.device("braket.local.qubit", wires=list(wires), backend=device)
     options = {"seed": seed} if seed is not None or device in _FOOTPRINTS else {}
+    if device == "default.tensor":
+        options = {}
     try:
         return qp.device(device, wires=list(wires), **options)
     except (TypeError, ImportError, qp.exceptions.DeviceError) as error:
@@ -114,7 +127,7 @@ def is_braket_plugin(device: Device) -> bool:
 
 
 def _device_names() -> list[str]:
-    return ["auto", *_BRAKET_BACKENDS, *device_constructor.plugin_devices]
+    return ["auto", "trajectories", *_BRAKET_BACKENDS, *device_constructor.plugin_devices]
 
 
 def _checked_instance(device: Any, wires: Labels, seed: int | None, noisy: bool) -> Device:
@@ -138,10 +151,14 @@ def _checked_instance(device: Any, wires: Labels, seed: int | None, noisy: bool)
 def _require_fit(name: str, wires: int, noisy: bool) -> None:
     size, bits = _FOOTPRINTS.get(name, (0, 0))
     if noisy and (bits == 1 or name == "mastermind.qubit"):
-        raise ValueError(f"{name} cannot simulate noise: use default.mixed or braket_dm")
+        raise ValueError(f"{name} cannot simulate noise: use auto, default.mixed or braket_dm")
+    shots = "give --shots (shots=) and the device auto, which then simulates each shot by itself"
     instead = (
-        "Noise needs a density matrix, so play a smaller game, or leave the noise out"
+        f"Exact probabilities under noise need a density matrix: {shots}"
         if noisy
         else "Use --device mastermind.qubit (device='mastermind.qubit'), or a smaller game"
     )
     require_memory(size << bits * wires, f"this run needs {wires:,} wires on {name}", instead)
+    if noisy and wires > QUICK_MIXED_WIRES + 1:
+        message = "A density matrix of %d wires can take minutes a circuit. To be quicker, %s."
+        logging.getLogger("pl_mastermind").warning(message, wires, shots)

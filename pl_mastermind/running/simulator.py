@@ -17,9 +17,10 @@ from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.structured.device import MastermindQubit
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
 from pl_mastermind.devices.structured.state import require_room
-from pl_mastermind.limits import real_number, seed_value
+from pl_mastermind.limits import seed_value
+from pl_mastermind.progress import working
 from pl_mastermind.running import amazon_plugin
-from pl_mastermind.running.faults import depolarized
+from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.outcomes import Circuit, IndependentBlocks, JointTable, Outcomes, Shots
 from pl_mastermind.running.runner import Run, Runner, Usage, wires_of
 from pl_mastermind.running.selection import (
@@ -31,6 +32,8 @@ from pl_mastermind.running.selection import (
 )
 from pl_mastermind.templates.base import Labels
 
+_WITHOUT_PROBABILITIES = "default.tensor"
+
 
 class SimulatorRunner(Runner):
     """Only a caller that runs once, and not in a loop over games, should set `may_spend`."""
@@ -40,14 +43,13 @@ class SimulatorRunner(Runner):
         device: Any,
         shots: int | None,
         seed: int | None,
-        depolarizing: float = 0.0,
+        faults: Faults = NONE,
         *,
         may_spend: bool = False,
     ) -> None:
         check_device(device, may_spend)
-        super().__init__(default_shots(device, shots))
+        super().__init__(default_shots(device, shots), faults)
         self._seed = seed_value(seed)
-        self.depolarizing = real_number("depolarizing", depolarizing, 0, 1)
         self._wanted = device
         self._device: Device | None = None
         self._rng = np.random.default_rng(self._seed)
@@ -65,7 +67,7 @@ class SimulatorRunner(Runner):
         """The device, opened for `wires` if this is its first use."""
         if self._device is None:
             seed = self._seed if self.shots else None
-            self._device = open_device(self._wanted, wires, seed, self.depolarizing > 0)
+            self._device = open_device(self._wanted, wires, seed, bool(self._faults.noise))
         return self._device
 
     def differentiate(
@@ -80,20 +82,17 @@ class SimulatorRunner(Runner):
             with qp.QueuingManager.stop_recording():
                 steps = operations(trained)
                 self.tally.count(steps)
-                steps = self._with_noise(steps)
+                steps = self._faults.applied(steps)
             for op in steps:
                 qp.apply(op)
             return qp.expval(observable)
 
         gradient = qp.grad(circuit)
-        with warnings.catch_warnings():
+        with self._precautions(), warnings.catch_warnings():
             # Backpropagation takes the real part of a gradient that is real already.
             warnings.simplefilter("ignore", np.exceptions.ComplexWarning)
             slope = np.asarray(gradient(qp.numpy.array(at)), dtype=float)
         return float(gradient.forward), slope
-
-    def _with_noise(self, operations: Sequence[Operator]) -> list[Operator]:
-        return depolarized(operations, self.depolarizing) if self.depolarizing else [*operations]
 
     def run(self, circuits: Sequence[Circuit]) -> list[Outcomes]:
         if not circuits:
@@ -105,14 +104,13 @@ class SimulatorRunner(Runner):
         tapes = []
         for circuit in circuits:
             self.tally.count(circuit.operations)
-            cut = len(circuit.operations) - circuit.spared
-            operations = [*self._with_noise(circuit.operations[:cut]), *circuit.operations[cut:]]
+            operations = self._faults.applied(circuit.operations, bool(circuit.spared))
             if device_name(device) == amazon_plugin.NAME:
                 operations[:0] = amazon_plugin.padding(device)
             tapes.append(
                 QuantumScript(operations, self._measurements(circuit), self._device_shots())
             )
-        with self._braket_precautions():
+        with self._precautions():
             results = qp.execute(tapes, device, diff_method=None, interface=None)
         return [self._outcomes(*pair) for pair in zip(circuits, results, strict=True)]
 
@@ -123,6 +121,8 @@ class SimulatorRunner(Runner):
             if self._device_shots():
                 return [qp.sample(qp.Z([wire])) for wire in wires]
             return [qp.probs(sorted(wires, key=device.wires.index))]
+        if device_name(device) == _WITHOUT_PROBABILITIES:
+            return [qp.state()]
         if self.shots:
             return [qp.sample(wires=wires)]
         if isinstance(device, MastermindQubit):
@@ -138,8 +138,11 @@ class SimulatorRunner(Runner):
                 asked = sorted(circuit.measured, key=device.wires.index)
                 order = [asked.index(wire) for wire in circuit.measured]
                 values = values.reshape([2] * len(asked)).transpose(order).ravel()
-                if self.shots:
-                    values = draw_shots(values / values.sum(), self.shots, self._rng)
+        elif device_name(device) == _WITHOUT_PROBABILITIES:
+            state = qp.probs(circuit.measured).process_state(values.ravel(), device.wires)
+            values = np.asarray(state)
+        if self.shots and not self._device_shots():
+            values = draw_shots(values / values.sum(), self.shots, self._rng)
         if self.shots:
             bits = values.reshape(-1, len(circuit.measured))
             self.tally.shots.append(len(bits))
@@ -148,16 +151,25 @@ class SimulatorRunner(Runner):
 
     def _device_shots(self) -> int | None:
         """Braket's local simulators take no seed, so seeded shots are drawn here instead."""
-        local = device_name(self.device()) == "braket.local.qubit"
-        return None if local and self._seed is not None else self.shots
+        name = device_name(self.device())
+        unseedable = name == "braket.local.qubit" and self._seed is not None
+        return None if unseedable or name == _WITHOUT_PROBABILITIES else self.shots
 
     @contextmanager
-    def _braket_precautions(self) -> Iterator[None]:
-        """Amazon's plugin fails under graph decomposition."""
+    def _precautions(self) -> Iterator[None]:
+        """Amazon's plugin fails under graph decomposition, and other devices can be slow."""
         device = self.device()
         with ExitStack() as precautions:
             if is_braket_plugin(device):
                 precautions.enter_context(qp.decomposition.toggle_graph_ctx(False))
             if device_name(device) == amazon_plugin.NAME:
                 precautions.enter_context(amazon_plugin.paying_once(device))
-            yield
+            if not isinstance(device, MastermindQubit):
+                precautions.enter_context(working(f"Running on {device_name(device)}"))
+            try:
+                yield
+            except NotImplementedError as error:
+                raise ValueError(
+                    f"{device_name(device)} cannot run these circuits ({error}). A device must "
+                    "give qp.probs, or with shots qp.sample"
+                ) from error

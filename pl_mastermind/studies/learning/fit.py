@@ -7,13 +7,14 @@ from pl_mastermind.running.runner import Usage
 
 
 class Step(NamedTuple):
-    """One gradient that the optimiser asked for."""
+    """One gradient, or one value, that the optimiser asked for."""
 
     phases: tuple[float, ...]
     value: float | None
     """The share of black pegs, or the probability if that is the cost. With shots it is read from
-    the fitted curve, and is `None` if there are several phases."""
+    the fitted curve, and is `None` for a gradient by shifts."""
     gradient: tuple[float, ...]
+    """Empty for an optimiser that takes only values."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +22,7 @@ class Fit(Usage):
     """Learned phases beside the analytic ones. Fields about one phase are `None` for several."""
 
     phase: float | None
-    """The learned φ, folded so that the angle the device applies lies in [0, π]."""
+    """The learned φ: what to ask this device for."""
     analytic_phase: float | None
     """Long's φ; `None` if there are too few iterations for an exact phase."""
     difference: float | None
@@ -36,11 +37,15 @@ class Fit(Usage):
     probability: float
     """That the search gives the whole secret, at the learned phases."""
     probability_error: float | None
-    """With shots, the standard error of `probability`."""
+    """With shots, the standard error of `probability`: see `probability_interval`."""
+    probability_interval: tuple[float, float] | None = None
+    """With shots, a range that holds the true probability at least 95 times in 100. Its farther
+    end is 1.96 standard errors away."""
     analytic_probability: float | None
     """The same at the analytic phases, on the same device."""
     grover_probability: float
-    """The same with every phase at π."""
+    """The same with every phase at π, for as many iterations. Plain Grover search can take one
+    fewer, and then does better."""
     history: tuple[Step, ...]
     converged: bool
     """Whether training ended on a maximum, as far as the measurements can tell."""
@@ -55,3 +60,5 @@ class Fit(Usage):
     over_rotation: float
     offset: float
     depolarizing: float
+    dephasing: float = 0.0
+    amplitude_damping: float = 0.0

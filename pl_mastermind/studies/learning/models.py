@@ -1,14 +1,13 @@
 """The trainable searches: which phases they have, and what is known about them beforehand."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from pennylane.operation import Operator
 
-from pl_mastermind.game import register_size
-from pl_mastermind.limits import angle, one_of, real_number
+from pl_mastermind.limits import one_of
 from pl_mastermind.phases import iteration_count, long_parameters
 from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
 from pl_mastermind.templates.blocks.uniform import UniformColors
@@ -20,25 +19,16 @@ from pl_mastermind.templates.searches.parity_search import ParitySearch, checked
 MODELS = ("shared", "separate", "parity")
 
 
-def checked_over_rotation(value: Any) -> float:
-    """Check the share by which phases are applied too large."""
-    return real_number("over_rotation", value, -0.9, 1)
-
-
 @dataclass(frozen=True)
 class Model:
-    """A search with trainable phases, on a device that applies φ as `gain`·φ + `offset`."""
+    """A search with trainable phases."""
 
     kind: str
     oracle: Oracle
     iterations: int
-    gain: float
-    offset: float
 
     @classmethod
-    def checked(
-        cls, kind: str, oracle: Oracle, iterations: int | None, over_rotation: float, offset: float
-    ) -> "Model":
+    def checked(cls, kind: str, oracle: Oracle, iterations: int | None) -> "Model":
         """A model from a user's arguments."""
         kind = one_of("model", kind, MODELS)
         require_full_count(oracle)
@@ -47,8 +37,7 @@ class Model:
         steps = long_parameters(oracle.colors).iterations if iterations is None else iterations
         if oracle.colors == 1 or iteration_count(steps) == 0:
             raise ValueError("there is no phase to learn with one colour or with iterations=0")
-        gain = 1 + checked_over_rotation(over_rotation)
-        return cls(kind, oracle, int(steps), gain, angle("offset", offset))
+        return cls(kind, oracle, int(steps))
 
     @property
     def size(self) -> int:
@@ -58,35 +47,32 @@ class Model:
     def operations(self, phases: Any) -> list[Operator]:
         """The search at these phases."""
         oracle = self.oracle
-        applied = [self.gain * phases[index] + self.offset for index in range(self.size)]
+        angles = [phases[index] for index in range(self.size)]
         if self.kind == "shared":
-            return [AdaptiveSearch(applied[0], oracle, iterations=self.iterations)]
+            return [AdaptiveSearch(angles[0], oracle, iterations=self.iterations)]
         if self.kind == "parity":
-            return [ParitySearch(oracle, phases=applied)]
+            return [ParitySearch(oracle, phases=angles)]
         steps: list[Operator] = [UniformColors(oracle.colors, oracle.guess_wires)]
-        for marking, diffusion in zip(applied[0::2], applied[1::2], strict=True):
+        for marking, diffusion in zip(angles[0::2], angles[1::2], strict=True):
             steps.append(PhaseOracle(marking, oracle))
             steps.append(ColorDiffusion(diffusion, oracle.colors, oracle.guess_wires))
         return steps
 
-    def degrees(self, per_position: bool, noisy: bool) -> list[int]:
-        """For each phase, the degree of a cost as a Fourier series in that phase as applied.
+    def degrees(self, per_position: bool) -> list[int]:
+        """For each phase, the degree of a cost as a Fourier series in it, on a perfect device.
 
-        Without noise the positions evolve apart, so a cost that is a sum over them has the degree
-        of one position, whatever n. After an error the counter can hold any value.
+        The positions evolve apart, so a cost that is a sum over them has the degree of one
+        position, whatever n.
         """
-        diffusion = 1 if per_position and not noisy else self.oracle.positions
-        marking = 2 ** register_size(self.oracle.modulus) - 1 if noisy else diffusion
-        if self.kind == "shared":
-            return [self.iterations * (marking + diffusion)]
-        return ([marking, diffusion] if self.kind == "separate" else [diffusion]) * self.iterations
+        each = 1 if per_position else self.oracle.positions
+        return [2 * self.iterations * each] if self.kind == "shared" else [each] * self.size
 
-    def folded(self, phases: Sequence[float]) -> tuple[float, ...]:
-        """Equivalent phases: as applied, one in [0, π], or several in [0, 2π)."""
-        applied = [(self.gain * phase + self.offset) % math.tau for phase in phases]
-        if self.kind == "shared":
-            applied = [min(applied[0], math.tau - applied[0])]
-        return tuple(float((turn - self.offset) / self.gain) for turn in applied)
+    def folded(self, phases: Iterable[float]) -> tuple[float, ...]:
+        """Phases that do the same on a perfect device: one in [0, π], or several in [0, 2π)."""
+        turns = [float(phase % math.tau) for phase in phases]
+        return tuple(
+            min(turn, math.tau - turn) if self.kind == "shared" else turn for turn in turns
+        )
 
     def analytic_phases(self) -> tuple[float, ...] | None:
         """Phases that are exact on a perfect device, if any are known for these iterations."""

@@ -1,19 +1,21 @@
-"""Ways to go uphill. They see gradients and nothing else: no secret, no analytic phase."""
+"""The `optimizer` argument: the defaults, PennyLane's optimisers and SciPy's."""
 
 import contextlib
-import math
+import functools
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pennylane as qp
-from scipy.optimize import brentq, minimize
+from scipy.optimize import minimize
 
 from pl_mastermind.limits import one_of, real_number
-from pl_mastermind.studies.learning.curve import Curve
-from pl_mastermind.studies.learning.objective import Objective, Slope, Vector
+from pl_mastermind.studies.learning import ascents
+from pl_mastermind.studies.learning.climb import Climb, Finished, Optimizer, is_flat
+from pl_mastermind.studies.learning.objective import Vector
 
-_PENNYLANE = {
+_BY_GRADIENTS = {
     "gradient-descent": qp.GradientDescentOptimizer,
     "momentum": qp.MomentumOptimizer,
     "nesterov": qp.NesterovMomentumOptimizer,
@@ -21,146 +23,156 @@ _PENNYLANE = {
     "rmsprop": qp.RMSPropOptimizer,
     "adam": qp.AdamOptimizer,
 }
-OPTIMIZERS = ("auto", *_PENNYLANE)
+_SCIPY_GRADIENTS = ("bfgs", "l-bfgs-b", "cg", "newton-cg", "tnc", "slsqp", "trust-constr")
+_SCIPY_VALUES = ("nelder-mead", "powell", "cobyla", "cobyqa")
+OPTIMIZERS = ("auto", *_BY_GRADIENTS, "spsa", "rotosolve", *_SCIPY_GRADIENTS, *_SCIPY_VALUES)
 
-# Near π some maxima have a curvature of only 1e-3, so the slope must be far below 1e-6.
-FLAT = 1e-11
-_FIRST_STEP = 0.4
-_LOOK_BACK = 0.003
-
-
-class _Finished(Exception):
-    """The budget is spent, or the ground is flat."""
-
-
-class Climb:
-    """A budget of gradients, and the record of those taken."""
-
-    def __init__(self, objective: Objective, steps: int, watch: Callable[[Slope], None]) -> None:
-        self.objective, self.steps, self._watch = objective, steps, watch
-        self.slopes: list[Slope] = []
-
-    def slope(self, phases: Any) -> Slope:
-        """The gradient at `phases`. A point that was just measured is not paid for again."""
-        phases = np.array(phases, dtype=float, ndmin=1)
-        for known in self.slopes[-1 if self.objective.runner.shots else -4 :]:
-            if np.array_equal(known.phases, phases):
-                return known
-        if len(self.slopes) == self.steps:
-            raise _Finished
-        self.slopes.append(self.objective.slope(phases))
-        self._watch(self.slopes[-1])
-        return self.slopes[-1]
-
-    def curve(self) -> Curve:
-        """The fit to all shifted circuits so far. For one phase only."""
-        objective = self.objective
-        return Curve(objective.readings, objective.degrees[0], objective.model.gain)
+_UNFIT = {
+    "needs the Hessian, which is not measured": "dogleg trust-ncg trust-exact trust-krylov",
+    "needs a QNode's metric tensor, which is not measured here": "qng momentumqng qnspsa",
+    "chooses the shots itself, which are fixed here": "shotadaptive",
+    "changes the circuit's gates, and only its phases are trained here": (
+        "rotoselect adaptive riemanniangradient"
+    ),
+}
+_MOST_VALUES = 600
 
 
-Optimizer = Callable[[Climb, Vector], Vector]
-
-
-def is_flat(slope: Slope) -> bool:
-    """Whether the gradient cannot be told from zero."""
-    return bool((np.abs(slope.gradient) <= FLAT + 3 * slope.gradient_error).all())
-
-
-def choose_optimizer(wanted: Any, stepsize: float | None, size: int, shots: bool) -> Optimizer:
-    """An optimiser from its name, or from one of PennyLane's."""
-    if isinstance(wanted, str):
-        name = one_of("optimizer", wanted, OPTIMIZERS)
-        if name == "auto" and not (shots and size > 1):
-            if stepsize is not None:
-                raise ValueError("stepsize is for PennyLane's optimisers: name one, such as adam")
-            return to_fitted_summit if shots else _bracket_and_solve if size == 1 else _bfgs
-        kind = _PENNYLANE["adam" if name == "auto" else name]
-        rate = 0.1 if stepsize is None else real_number("stepsize", stepsize, 1e-12, 1e3)
-        return _pennylane(kind(rate))
-    needs_more = (qp.QNGOptimizer, qp.ShotAdaptiveOptimizer)
-    if not isinstance(wanted, qp.GradientDescentOptimizer) or isinstance(wanted, needs_more):
-        raise TypeError(
-            f"optimizer must be one of {', '.join(OPTIMIZERS)}, or a PennyLane optimiser that "
-            f"needs only gradients, such as qp.AdamOptimizer(0.1); not {wanted!r}"
-        )
+def choose_optimizer(wanted: Any, stepsize: Any, size: int, shots: bool) -> Optimizer | None:
+    """An optimiser from its name or an object; `None` for the scan and zoom of one phase."""
+    _refuse_unfit(wanted)
+    name = one_of("optimizer", wanted, OPTIMIZERS) if isinstance(wanted, str) else None
+    steps = 30 if shots else 200
+    if name == "auto" and shots and size > 1 and stepsize is not None:
+        name = "adam"
+    if name in _BY_GRADIENTS or name == "spsa":
+        rate = None if stepsize is None else real_number("stepsize", stepsize, 1e-12, 1e3)
+        if name == "spsa":
+            return Optimizer(functools.partial(_spsa, None, rate), _MOST_VALUES, True)
+        return Optimizer(functools.partial(_by_gradients, _BY_GRADIENTS[name](rate or 0.1)), steps)
     if stepsize is not None:
-        raise ValueError("an optimiser object has its own stepsize: leave out stepsize")
-    return _pennylane(wanted)
+        raise ValueError(
+            "stepsize is for PennyLane's optimisers: name one, such as adam"
+            if name
+            else "an optimiser object has its own stepsize: leave out stepsize"
+        )
+
+    if name == "auto" and shots:
+        return Optimizer(ascents.averaged_momentum, steps) if size > 1 else None
+    if name == "auto":
+        return _scipy("bfgs", shots) if size > 1 else Optimizer(ascents.bracket_and_solve, steps)
+    if name == "rotosolve" or isinstance(wanted, qp.RotosolveOptimizer):
+        return Optimizer(
+            functools.partial(_rotosolve, None if name else wanted), _MOST_VALUES, True
+        )
+    if name:
+        return _scipy(name, shots)
+    if isinstance(wanted, qp.SPSAOptimizer):
+        return Optimizer(functools.partial(_spsa, wanted, None), _MOST_VALUES, True)
+    if isinstance(wanted, qp.GradientDescentOptimizer):
+        return Optimizer(functools.partial(_by_gradients, wanted), steps)
+    if callable(wanted) and not isinstance(wanted, type):
+        return _minimizer(wanted, shots)
+    raise TypeError(
+        f"optimizer must be one of {', '.join(OPTIMIZERS)}, a PennyLane optimiser such as "
+        f"qp.AdamOptimizer(0.1), or a function like scipy.optimize.minimize; not {wanted!r}"
+    )
 
 
-def _bracket_and_solve(climb: Climb, start: Vector) -> Vector:
-    """Stride uphill until the gradient turns, then find its zero by Brent's method.
-
-    Values are not compared: near a flat maximum they differ by less than their rounding.
-    """
-
-    def gradient(phase: float) -> float:
-        slope = climb.slope(phase)
-        if not is_flat(slope):
-            return float(slope.gradient[0])
-        # A stride or a bisection can land on the minimum at 0 or π, so look back before stopping.
-        crept = sum(abs(s.phases[0] - phase) < 3 * _LOOK_BACK for s in climb.slopes) > 2
-        back = phase - math.copysign(_LOOK_BACK, stride)
-        if not crept and (behind := float(climb.slope(back).gradient[0])) * stride < -FLAT:
-            return behind
-        summit.append(slope.phases)
-        raise _Finished
-
-    here, summit = float(start[0]), list[Vector]()
-    with contextlib.suppress(_Finished):
-        uphill = climb.slope(here).gradient[0]
-        stride = math.copysign(_FIRST_STEP / max(1, climb.objective.model.gain), uphill)
-        while gradient(here + stride) * stride > 0:
-            here += stride
-        brentq(gradient, here, here + stride, xtol=1e-14, maxiter=climb.steps, disp=False)
-    return summit[0] if summit else _highest(climb)
+def _refuse_unfit(wanted: Any) -> None:
+    if isinstance(wanted, functools.partial) and wanted.func is minimize:
+        wanted = wanted.keywords.get("method")
+    named = isinstance(wanted, str)
+    shown = wanted if named else type(wanted).__name__
+    word = shown.lower().removesuffix("optimizer").replace("-", "").replace("_", "")
+    for reason, names in _UNFIT.items():
+        if word in names.replace("-", "").split():
+            raise (ValueError if named else TypeError)(
+                f"the optimizer {shown} {reason}. Take auto, or train a QNode of your own"
+            )
 
 
-def _bfgs(climb: Climb, start: Vector) -> Vector:
-    def downhill(phases: Vector) -> tuple[float, Vector]:
+def _by_gradients(optimizer: Any, climb: Climb, start: Vector) -> Vector:
+    def downhill(phases: Any) -> Vector:
         slope = climb.slope(phases)
-        return -(slope.value or 0.0), -slope.gradient
+        if is_flat(slope) and not climb.objective.sampled:
+            raise Finished
+        return -slope.gradient
 
-    with contextlib.suppress(_Finished):
-        minimize(downhill, start, jac=True, method="BFGS", options={"gtol": 1e-9})
-    return _highest(climb)
-
-
-def to_fitted_summit(climb: Climb, start: Vector) -> Vector:
-    """With shots: step along the first gradient, then to the summit of the fit to all circuits."""
-    phases = start
-    with contextlib.suppress(_Finished):
-        phases = start + np.copysign(_FIRST_STEP, climb.slope(start).gradient)
+    phases = qp.numpy.array(climb.off_level_ground(start), requires_grad=True)
+    with contextlib.suppress(Finished):
         for _ in range(climb.steps):
-            climb.slope(phases)
-            phases = np.array([climb.curve().summit(phases[0])])
-    return phases
+            phases = optimizer.step(None, phases, grad_fn=downhill)
+    return np.array(phases, dtype=float)
 
 
-def _pennylane(optimizer: Any) -> Optimizer:
-    def run(climb: Climb, start: Vector) -> Vector:
-        def downhill(phases: Any) -> Vector:
+def _spsa(optimizer: Any, rate: float | None, climb: Climb, start: Vector) -> Vector:
+    """Two values a step. PennyLane draws its directions from NumPy's global generator."""
+    if optimizer is None:
+        # Steps and probes that shrink slowly enough to arrive, and the latter wide under shots.
+        probe = 0.15 if climb.objective.sampled else 1e-4
+        gain = rate or min(2.0, 4 / len(start) ** 1.5)
+        optimizer = qp.SPSAOptimizer(A=10, a=gain, c=probe, alpha=0.3)
+    phases = qp.numpy.array(_beside_symmetry(start), requires_grad=True)
+    with contextlib.suppress(Finished):
+        while True:
+            phases = optimizer.step(lambda point: -np.float64(climb.value(point)), phases)
+    return np.array(phases, dtype=float)
+
+
+def _rotosolve(optimizer: Any, climb: Climb, start: Vector) -> Vector:
+    """It takes the curve for a perfect device's Fourier series, and so is off under a fault."""
+    optimizer = optimizer or qp.RotosolveOptimizer("brute", {"num_steps": 5, "Ns": 60})
+    degrees = {"point": {(index,): d for index, d in enumerate(climb.objective.degrees)}}
+    phases, best = qp.numpy.array(_beside_symmetry(start), requires_grad=True), -1.0
+    with contextlib.suppress(Finished):
+        while True:
+            phases, before = optimizer.step_and_cost(
+                lambda point: -climb.value(point), phases, nums_frequency=degrees
+            )
+            if not climb.objective.sampled and -before < best + 1e-12:
+                break
+            best = -before
+    return np.array(phases, dtype=float)
+
+
+def _scipy(method: str, shots: bool) -> Optimizer:
+    if method in _SCIPY_GRADIENTS:
+        return _minimizer(functools.partial(minimize, method=method, tol=1e-9), shots)
+    return _minimizer(
+        functools.partial(minimize, method=method, tol=1e-3 if shots else 1e-7), shots
+    )
+
+
+def _minimizer(function: Callable[..., Any], shots: bool) -> Optimizer:
+    """`function(cost, start)` returns the minimum's place, or a result with it as `x`."""
+    is_scipys = getattr(function, "func", function) is minimize
+    method = str(getattr(function, "keywords", {}).get("method") or "bfgs").lower()
+    by_gradients = is_scipys and method in _SCIPY_GRADIENTS
+    if by_gradients and shots:
+        raise ValueError(
+            f"the optimizer {method} searches along lines, and would take the shots' noise for the "
+            f"curve. With shots take auto, adam, spsa or one of {', '.join(_SCIPY_VALUES)}"
+        )
+
+    def ascend(climb: Climb, start: Vector) -> Vector:
+        def downhill(phases: Vector) -> tuple[float, Vector]:
             slope = climb.slope(phases)
-            if is_flat(slope) and not climb.objective.runner.shots:
-                raise _Finished
-            return -slope.gradient
+            return -(slope.value or 0.0), -slope.gradient
 
-        phases = qp.numpy.array(start, requires_grad=True)
-        with contextlib.suppress(_Finished):
-            for _ in range(climb.steps):
-                phases = optimizer.step(None, phases, grad_fn=downhill)
-        return np.array(phases, dtype=float)
+        with contextlib.suppress(Finished), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "delta_grad == 0")
+            if by_gradients:
+                found = function(downhill, climb.off_level_ground(start), jac=True)
+            else:
+                found = function(lambda point: -climb.value(point), _beside_symmetry(start))
+            return np.array(getattr(found, "x", found), dtype=float, ndmin=1)
+        return climb.highest()
 
-    return run
-
-
-def _highest(climb: Climb) -> Vector:
-    return max(climb.slopes, key=lambda slope: slope.value or 0.0).phases
+    return Optimizer(ascend, 200 if by_gradients else _MOST_VALUES, not by_gradients)
 
 
-def leave_stationary_point(climb: Climb, start: Vector) -> Vector:
-    """`start`, or a point beside it if the gradient there is zero, as it is at 0 and π."""
-    if not is_flat(climb.slope(start)):
-        return start
-    # Unequal nudges, because equal phases are a symmetry that gradients never break.
-    return start + 0.7 + 0.1 * np.cos(np.arange(len(start)))
+def _beside_symmetry(start: Vector) -> Vector:
+    """At 0 and π the curve is even, so values on the two sides say nothing."""
+    on_axis = np.abs(np.sin(start)).max() < 1e-6
+    return start + 0.7 + 0.1 * np.cos(np.arange(len(start))) if on_axis else start

@@ -14,6 +14,11 @@ def new_figure(panels: int = 1) -> Any:
     return pyplot.subplots(1, panels, figsize=(5.6 * panels, 4), layout="constrained", dpi=120)[0]
 
 
+def legend_below(ax: Any, columns: int = 2) -> None:
+    """Under the axes, where it covers no data."""
+    ax.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=columns)
+
+
 def check_picture_path(path: Path) -> None:
     """Refuse, before the work is done, a picture that could not be saved after it."""
     import_extra("matplotlib", "plot", "Saving a picture")

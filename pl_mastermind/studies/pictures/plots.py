@@ -9,13 +9,15 @@ import numpy as np
 
 from pl_mastermind.limits import color_count
 from pl_mastermind.phases import long_parameters, parallel_queries
+from pl_mastermind.running.faults import NONE
 from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.strategies import TABLE, objection
-from pl_mastermind.studies.learning.curve import Curve
+from pl_mastermind.studies.learning.curve import cosine_series
 from pl_mastermind.studies.learning.fit import Fit
+from pl_mastermind.studies.learning.learning import bench_of
 from pl_mastermind.studies.learning.models import Model
 from pl_mastermind.studies.learning.objective import Objective
-from pl_mastermind.studies.pictures.figures import new_figure
+from pl_mastermind.studies.pictures.figures import legend_below, new_figure
 from pl_mastermind.studies.sweeps.sweep_file import SweepRow
 from pl_mastermind.templates.base import unrecorded
 from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
@@ -25,7 +27,7 @@ _COST_LABELS = {"black-pegs": "expected share of black pegs", "probability": "P(
 
 
 def plot_landscape(fit: Fit, *, ax: Any = None) -> Any:
-    """The cost against φ, with the optimiser's path, Long's φ and Grover's π.
+    """The cost against φ, with the optimiser's path, Long's φ and π.
 
     The curve is simulated on mastermind.qubit, with the fit's over-rotation and offset but without
     noise, so it costs no task. The path is what the training run measured.
@@ -34,6 +36,8 @@ def plot_landscape(fit: Fit, *, ax: Any = None) -> Any:
         raise ValueError(f"a landscape needs one phase, and this fit has the model {fit.model!r}")
     ax = ax or new_figure().axes[0]
     path = np.array([(step.phases[0], step.value) for step in fit.history], dtype=float)
+    # A gradient by shifts measures no value, so such steps are drawn on the curve.
+    path[:, 1] = np.where(np.isnan(path[:, 1]), _landscape(fit, path[:, 0]), path[:, 1])
     grid = np.linspace(min(0, path[:, 0].min()), max(1.1 * math.pi, path[:, 0].max()), 400)
     ax.plot(grid, _landscape(fit, grid), color="0.25", label="simulated, without noise")
     ax.plot(*path.T, "o--", color="C1", markersize=5, linewidth=1, label="optimiser's path")
@@ -41,37 +45,39 @@ def plot_landscape(fit: Fit, *, ax: Any = None) -> Any:
     if fit.analytic_phase is not None:
         ax.axvline(fit.analytic_phase, color="C0", label=f"Long's φ = {fit.analytic_phase:.4f}")
     ax.axvline(fit.phase, color="C1", linestyle=":", label=f"learned φ = {fit.phase:.4f}")
-    ax.axvline(math.pi, color="C2", linestyle="-.", label="Grover's π")
+    ax.axvline(math.pi, color="C2", linestyle="-.", label=f"φ = π, {fit.iterations} times")
     ax.set(xlabel="φ", ylabel=_COST_LABELS[fit.cost], title=_title(fit), ylim=(0, 1.05))
-    ax.legend(fontsize="small")
+    legend_below(ax)
     return ax
 
 
 def _landscape(fit: Fit, grid: Any) -> Any:
     # Positions evolve apart and alike, so one of them, with any colour, gives the whole curve.
     with unrecorded():
-        oracle = BlackPegOracle([0], fit.colors)
-        model = Model.checked("shared", oracle, fit.iterations, fit.over_rotation, fit.offset)
-        objective = Objective(model, "black-pegs", SimulatorRunner("mastermind.qubit", None, None))
+        model = Model.checked("shared", BlackPegOracle([0], fit.colors), fit.iterations)
+        runner = SimulatorRunner("mastermind.qubit", None, None)
+        objective = Objective(model, "black-pegs", bench_of(runner))
         [degree] = objective.degrees
-        points = np.linspace(0, math.tau / model.gain, 2 * degree + 1, endpoint=False)
-        curve = Curve(objective.values(list(points[:, None])), degree, model.gain)
-    return curve(grid) ** (fit.positions if fit.cost == "probability" else 1)
+        points = np.linspace(0, math.pi, degree + 1)
+        curve = cosine_series(objective.values(list(points[:, None])), degree)
+    applied = (1 + fit.over_rotation) * grid + fit.offset
+    return curve(applied) ** (fit.positions if fit.cost == "probability" else 1)
 
 
 def plot_convergence(fit: Fit, *, ax: Any = None) -> Any:
     """The size of the gradient at each step, and the cost's distance from 1."""
     ax = ax or new_figure().axes[0]
     steps = np.arange(1, len(fit.history) + 1)
-    sizes = np.array([np.linalg.norm(step.gradient) for step in fit.history])
+    sizes = np.array([np.linalg.norm(step.gradient or np.nan) for step in fit.history])
     values = np.array([step.value for step in fit.history], dtype=float)
-    ax.semilogy(steps, np.maximum(sizes, 1e-16), "o-", markersize=4, label="|gradient|")
+    if not np.isnan(sizes).all():
+        ax.semilogy(steps, np.maximum(sizes, 1e-16), "o-", markersize=4, label="|gradient|")
     if not np.isnan(values).all():
         label = f"1 − {_COST_LABELS[fit.cost]}"
         ax.semilogy(steps, np.maximum(np.abs(1 - values), 1e-16), "s-", markersize=4, label=label)
     ax.xaxis.get_major_locator().set_params(integer=True)
-    ax.set(xlabel="gradients taken", title=_title(fit))
-    ax.legend(fontsize="small")
+    ax.set(xlabel="steps taken", title=_title(fit))
+    legend_below(ax)
     return ax
 
 
@@ -89,9 +95,7 @@ def plot_phases(results: Iterable[Fit | SweepRow], *, ax: Any = None) -> Any:
     series = defaultdict(list)
     for result in results:
         if result.phase is not None:
-            faults = {
-                name: getattr(result, name) for name in ("over_rotation", "offset", "depolarizing")
-            }
+            faults = {name: getattr(result, name) for name in vars(NONE)}
             words = [
                 f"{name.replace('_', '-')} {value:g}" for name, value in faults.items() if value
             ]
@@ -109,7 +113,7 @@ def plot_phases(results: Iterable[Fit | SweepRow], *, ax: Any = None) -> Any:
     ax.axhline(math.pi, color="0.6", linestyle="-.", linewidth=1, label="Grover's π")
     ax.xaxis.get_major_locator().set_params(integer=True)
     ax.set(xlabel="colours k", ylabel="φ", title="Learned and analytic phase")
-    ax.legend(fontsize="small", loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2)
+    legend_below(ax)
     return ax
 
 

@@ -1,12 +1,15 @@
+import functools
 import math
 
 import numpy as np
 import pennylane as qp
 import pytest
+import scipy.optimize
 from reference import long_iterations, one_position, seeded_secret
 
 import pl_mastermind as mm
 from pl_mastermind.running.simulator import SimulatorRunner
+from pl_mastermind.studies.learning.learning import bench_of
 from pl_mastermind.studies.learning.models import Model
 from pl_mastermind.studies.learning.objective import Objective
 
@@ -119,21 +122,17 @@ def test_depolarizing_noise_says_where_learning_gains_nothing():
 
 
 @pytest.mark.parametrize(
-    ("model", "cost", "noise", "device"),
-    [
-        ("shared", "black-pegs", 0, "lightning.qubit"),
-        ("shared", "probability", 0, "lightning.qubit"),
-        ("separate", "black-pegs", 0, FAST),
-        ("separate", "probability", 0, FAST),
-        ("parity", "black-pegs", 0, "lightning.qubit"),
-        ("shared", "black-pegs", 0.01, "default.mixed"),
-    ],
+    ("model", "cost"),
+    [(m, c) for m in ("shared", "separate", "parity") for c in ("black-pegs", "probability")],
 )
-def test_shifted_circuits_give_the_exact_gradient(model, cost, noise, device):
-    search = Model.checked(model, game(2, 3 if noise else 6), None, 0.1, 0.05)
-    objective = Objective(search, cost, SimulatorRunner(device, None, None, noise))
+def test_shifted_circuits_give_the_exact_gradient(model, cost):
+    search = Model.checked(model, game(2, 6), None)
+    bench = bench_of(SimulatorRunner(FAST, None, None))
     phases = 1 + np.arange(search.size) / 5
-    assert objective._shifted(phases).gradient == pytest.approx(objective.slope(phases).gradient)
+    exact = Objective(search, cost, bench).slope(phases).gradient
+    for sampled in (True, False):
+        without = bench._replace(differentiate=lambda *_: None, sampled=sampled)
+        assert Objective(search, cost, without).slope(phases).gradient == pytest.approx(exact)
 
 
 def test_braket_dm_has_the_gradient_of_default_mixed():
@@ -187,6 +186,59 @@ def test_the_whole_secret_probability_has_no_gradient_in_a_large_game():
     assert fit.probability < 1e-12
 
 
+@pytest.mark.parametrize(
+    "optimizer",
+    [
+        *("bfgs", "L-BFGS-B", "cg", "newton-cg", "tnc", "slsqp", "trust-constr"),
+        *("nelder-mead", "powell", "cobyla", "cobyqa"),
+        *("spsa", "rotosolve", qp.RotosolveOptimizer("brute", {"num_steps": 6})),
+        functools.partial(scipy.optimize.minimize, method="Nelder-Mead", tol=1e-6),
+        lambda cost, start: scipy.optimize.fminbound(cost, 0.5, 3),
+    ],
+    ids=lambda optimizer: optimizer if isinstance(optimizer, str) else type(optimizer).__name__,
+)
+def test_scipys_and_pennylanes_other_optimizers(optimizer):
+    fit = mm.learn_phase(game(1, 3), FAST, seed=0, optimizer=optimizer, steps=120)
+    assert fit.phase == pytest.approx(2 * math.pi / 3, abs=1e-3)
+    assert fit.converged
+
+
+@pytest.mark.parametrize("optimizer", ["cobyla", "rotosolve", "adam", qp.SPSAOptimizer(40, a=2)])
+def test_other_optimizers_with_shots_stay_within_their_error_and_budget(optimizer):
+    fit = mm.learn_phase(game(2, 3), FAST, 2000, 0, optimizer=optimizer, steps=30)
+    assert abs(fit.difference) < 3 * fit.standard_error < 1.5
+    assert fit.circuits <= (30 * 4 if optimizer == "adam" else 30 + 3 * 4) + 3
+
+
+def test_an_optimizer_that_has_arrived_has_converged():
+    fit = mm.learn_phase(mm.BlackPegOracle("3052"), FAST, start=3.0, optimizer="adam")
+    assert fit.probability > 1 - 1e-9
+    assert fit.converged
+
+
+def test_the_interval_of_a_probability_holds_where_every_shot_succeeds():
+    fit = mm.learn_phase(game(4, 6), FAST, 100, 0)
+    assert fit.probability == 1
+    # 100 of 100 happens one time in 40 at this probability.
+    assert fit.probability_interval == pytest.approx((0.025 ** (1 / 100), 1))
+    assert 1 - 2 * fit.probability_error < 0.974
+
+
+def test_the_error_of_a_probability_is_binomial():
+    fit = mm.learn_phase(game(1, 16), FAST, 4000, 0, iterations=1, steps=2)
+    chance = math.sin(3 * math.asin(0.25)) ** 2
+    assert fit.probability_error == pytest.approx(math.sqrt(chance * (1 - chance) / 4000), rel=0.05)
+
+
+@pytest.mark.parametrize("model", ["parity", "separate"])
+def test_several_phases_converge_with_shots(model):
+    fit = mm.learn_phase(game(4, 6), FAST, 1000, 0, model=model)
+    marking = fit.phases[0::2] if model == "separate" else [math.pi] * 2
+    diffusion = fit.phases[1::2] if model == "separate" else fit.phases
+    assert one_position(6, marking, diffusion) ** 4 > 0.99
+    assert fit.converged
+
+
 def test_the_step_budget_is_kept():
     seen = []
     fit = mm.learn_phase(game(2, 6), FAST, steps=3, callback=seen.append)
@@ -222,7 +274,11 @@ def test_more_iterations_have_exact_phases_too(model):
     ("options", "error", "message"),
     [
         ({"optimizer": "sgd"}, ValueError, "unknown optimizer"),
-        ({"optimizer": qp.RotosolveOptimizer()}, TypeError, "needs only gradients"),
+        ({"optimizer": qp.QNGOptimizer()}, TypeError, "needs a QNode's metric tensor"),
+        ({"optimizer": qp.RotoselectOptimizer()}, TypeError, "changes the circuit's gates"),
+        ({"optimizer": "trust-exact"}, ValueError, "needs the Hessian"),
+        ({"optimizer": "BFGS", "shots": 100}, ValueError, "take the shots' noise for the curve"),
+        ({"optimizer": qp.AdamOptimizer}, TypeError, "such as qp.AdamOptimizer"),
         ({"stepsize": 0.1}, ValueError, "name one"),
         ({"cost": "pegs"}, ValueError, "unknown cost"),
         ({"model": "all"}, ValueError, "unknown model"),

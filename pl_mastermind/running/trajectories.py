@@ -1,0 +1,104 @@
+"""The runner for gate noise on games that no density matrix holds."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pennylane as qp
+from pennylane.operation import Operator
+
+from pl_mastermind.devices.memory import require_memory
+from pl_mastermind.devices.trajectories import sample_trajectories
+from pl_mastermind.errors import TooLargeError, import_extra
+from pl_mastermind.limits import seed_value
+from pl_mastermind.progress import tracked
+from pl_mastermind.running.faults import Faults
+from pl_mastermind.running.outcomes import Circuit, Outcomes, Shots
+from pl_mastermind.running.runner import Run, Runner, Usage, wires_of
+
+NAME = "trajectories"
+MAX_WIRES = 64
+_STATE_VECTOR_WIRES = 20
+_MATRIX_WIRES = 8
+
+
+class TrajectoryRunner(Runner):
+    """Each shot draws its own errors, on Qiskit Aer."""
+
+    def __init__(self, shots: int | None, seed: int | None, faults: Faults) -> None:
+        if shots is None:
+            raise ValueError(f"the device {NAME!r} draws shots: give --shots (shots=)")
+        super().__init__(shots, faults)
+        self._rng = np.random.default_rng(seed_value(seed))
+        self._aer = import_extra("qiskit_aer", "qpu", "Simulating noise on a game of this size")
+
+    def approve(self, run: Run) -> None:
+        _require_few(run.problem.positions * run.width)
+
+    def usage(self) -> Usage:
+        return self._counted(NAME)
+
+    def run(self, circuits: Sequence[Circuit]) -> list[Outcomes]:
+        assert self.shots is not None
+        for circuit in circuits:
+            _require_few(len(wires_of(circuit.operations)))
+            size = 120 * self.shots * len(circuit.measured)
+            require_memory(size, f"this run draws {self.shots:,} shots", "Use fewer shots")
+        outcomes: list[Outcomes] = []
+        for circuit in tracked(circuits, "Circuits"):
+            places = {wire: place for place, wire in enumerate(wires_of(circuit.operations))}
+            dense = len(places) <= _STATE_VECTOR_WIRES
+            method = "statevector" if dense else "matrix_product_state"
+            program = self._program(circuit, places, dense)
+            bits = sample_trajectories(program, self.shots, self._rng, method)
+            outcomes.append(Shots(bits, circuit.width))
+            self.tally.count(circuit.operations)
+            self.tally.shots.append(len(bits))
+        return outcomes
+
+    def _program(self, circuit: Circuit, places: Mapping[Hashable, int], dense: bool) -> Any:
+        from qiskit import QuantumCircuit
+
+        program = QuantumCircuit(len(places), len(circuit.measured))
+        with qp.QueuingManager.stop_recording():
+            for op in self._faults.applied(circuit.operations, bool(circuit.spared)):
+                self._append(program, op, places, dense)
+        program.measure([places[wire] for wire in circuit.measured], range(len(circuit.measured)))
+        return program
+
+    def _append(
+        self, program: Any, op: Operator, places: Mapping[Hashable, int], dense: bool
+    ) -> None:
+        qubits = [places[wire] for wire in op.wires]
+        if isinstance(op, qp.operation.Channel):
+            program.append(self._error(op), qubits)
+        elif isinstance(op, qp.GlobalPhase | qp.Identity):
+            return
+        elif dense and isinstance(op, qp.MultiControlledX):
+            zeros = [q for q, value in zip(qubits, op.control_values, strict=False) if not value]
+            for qubit in zeros:
+                program.x(qubit)
+            program.mcx(qubits[:-1], qubits[-1])
+            for qubit in zeros:
+                program.x(qubit)
+        elif op.has_matrix and (len(qubits) <= _MATRIX_WIRES or not op.has_decomposition):
+            # Qiskit lists the least significant qubit first.
+            program.unitary(op.matrix(), qubits[::-1])
+        else:
+            for part in op.decomposition():
+                self._append(program, part, places, dense)
+
+    def _error(self, channel: Operator) -> Any:
+        noise, chance = self._aer.noise, float(channel.data[0])
+        if isinstance(channel, qp.AmplitudeDamping):
+            return noise.reset_error(1) if chance == 1 else noise.amplitude_damping_error(chance)
+        paulis = "Z" if isinstance(channel, qp.PhaseFlip) else "XYZ"
+        return noise.pauli_error([("I", 1 - chance), *((p, chance / len(paulis)) for p in paulis)])
+
+
+def _require_few(wires: int) -> None:
+    if wires > MAX_WIRES:
+        raise TooLargeError(
+            f"noise is simulated on at most {MAX_WIRES} wires, and this run needs {wires:,} or "
+            "more. Play a smaller game, or leave the noise out"
+        )

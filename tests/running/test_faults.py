@@ -1,0 +1,88 @@
+"""Simulated faults, by density matrices and by trajectories."""
+
+import math
+
+import numpy as np
+import pennylane as qp
+import pytest
+from reference import one_position
+
+import pl_mastermind as mm
+from pl_mastermind.running import trajectories
+from pl_mastermind.running.faults import Faults
+from pl_mastermind.running.outcomes import Circuit
+from pl_mastermind.running.simulator import SimulatorRunner
+
+SHOTS = 3000
+
+
+@pytest.mark.parametrize(
+    ("name", "gate", "expected"),
+    [
+        ("depolarizing", [qp.X(0)], 1 - 0.1 * 2 / 3),
+        ("dephasing", [qp.H(0), qp.H(0)], 0.1),
+        ("amplitude_damping", [qp.X(0)], 0.9),
+    ],
+)
+def test_each_channel_on_one_wire(name, gate, expected):
+    runner = SimulatorRunner("auto", None, None, Faults(**{name: 0.1}))
+    [outcomes] = runner.run([Circuit(gate, (0,), 1)])
+    assert outcomes.marginals[0, 1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("dense", [True, False], ids=["state vector", "MPS"])
+@pytest.mark.parametrize(
+    "faults",
+    [Faults(depolarizing=0.02), Faults(dephasing=0.03, amplitude_damping=0.02, offset=0.4)],
+)
+def test_trajectories_agree_with_default_mixed(faults, dense, monkeypatch):
+    monkeypatch.setattr(trajectories, "_STATE_VECTOR_WIRES", 20 * dense)
+    oracle = mm.BlackPegOracle([2], 3)
+    search = mm.AdaptiveSearch(2.0, oracle)
+    circuits = [Circuit([search], (1, 0, 3), 3), Circuit([search, oracle], (2, 3), 2, spared=1)]
+    exact = SimulatorRunner("default.mixed", None, None, faults).run(circuits)
+    drawn = trajectories.TrajectoryRunner(SHOTS, 0, faults).run(circuits)
+    for table, shots in zip(exact, drawn, strict=True):
+        errors = np.sqrt(table.marginals * (1 - table.marginals) / SHOTS)
+        assert (abs(shots.marginals - table.marginals) <= 4 * errors + 1e-9).all()
+
+
+def test_noise_on_the_board_game_takes_shots():
+    oracle = mm.BlackPegOracle("3052")
+    solution = mm.solve(oracle, shots=60, seed=0, depolarizing=0.001)
+    assert (solution.secret, solution.device, solution.queries) == ((3, 0, 5, 2), "trajectories", 2)
+    assert 0.55 < solution.probability < 0.95
+    with pytest.raises(mm.TooLargeError, match=r"density matrix: give --shots"):
+        mm.solve(mm.BlackPegOracle("305214"), depolarizing=0.001)
+    with pytest.raises(mm.TooLargeError, match="at most 64 wires"):
+        mm.solve(mm.BlackPegOracle([0] * 1000), shots=10, dephasing=0.001)
+
+
+def test_learning_by_trajectories_repeats_with_a_seed():
+    first, again = (
+        mm.learn_phase(mm.BlackPegOracle("1", 3), "trajectories", 200, 0, steps=2, dephasing=0.01)
+        for _ in range(2)
+    )
+    assert first == again
+    assert (first.device, first.dephasing) == ("trajectories", 0.01)
+    assert abs(first.difference) < 4 * first.standard_error < 2
+
+
+@pytest.mark.parametrize(
+    ("strategy", "marking", "diffusion"),
+    [
+        ("adaptive", [1.3 * 1.717216985648 + 0.1] * 2, [1.3 * 1.717216985648 + 0.1] * 2),
+        ("hunziker-meyer", [math.pi], [1.3 * math.pi + 0.1]),
+    ],
+)
+def test_solve_meets_the_fault_of_the_phase_gates(strategy, marking, diffusion):
+    solution = mm.solve(mm.BlackPegOracle("35"), strategy, over_rotation=0.3, offset=0.1)
+    assert solution.probability == pytest.approx(one_position(6, marking, diffusion) ** 2)
+
+
+def test_a_rehearsal_meets_it_too():
+    oracle = mm.BlackPegOracle("1", 2)
+    solution = mm.solve(oracle, "adaptive", "sv1", 4000, 0, offset=0.6)
+    phases = [math.pi / 2 + 0.6]
+    assert solution.probability == pytest.approx(one_position(2, phases, phases), abs=0.02)
+    assert solution.emulated
