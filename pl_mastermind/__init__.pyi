@@ -24,6 +24,7 @@ from .studies.pictures.plots import plot_convergence as plot_convergence
 from .studies.pictures.plots import plot_landscape as plot_landscape
 from .studies.pictures.plots import plot_phases as plot_phases
 from .studies.pictures.plots import plot_queries as plot_queries
+from .studies.pictures.sweep_plot import plot_sweep as plot_sweep
 from .studies.sweeps.sweep_file import SweepRow as SweepRow
 from .studies.sweeps.sweep_file import read_sweep as read_sweep
 from .studies.sweeps.sweeping import sweep as sweep

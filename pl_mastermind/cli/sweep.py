@@ -7,7 +7,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,8 +16,10 @@ import typer
 from pl_mastermind.cli import options, output
 from pl_mastermind.errors import RunError, TooLargeError, import_extra
 from pl_mastermind.limits import whole_number
+from pl_mastermind.progress import working
 
 _grid = options.panel("The grid (lists such as 2,4,8 or ranges such as 2-16)")
+_picture = options.panel("The picture")
 _where = options.panel("Where it runs")
 
 
@@ -27,6 +29,8 @@ def sweep(
     positions: Annotated[str, _grid("--positions", "-n", help="Numbers of pegs.")] = "4",
     colors: Annotated[str, _grid("--colors", "--colours", "-k", help="Numbers of colours.")] = "6",
     depolarizing: Annotated[str, _grid(help="Error probabilities, per gate and wire.")] = "0",
+    dephasing: Annotated[str, _grid(help="Z-error probabilities, per gate and wire.")] = "0",
+    amplitude_damping: Annotated[str, _grid(help="Decay probabilities, per gate and wire.")] = "0",
     over_rotation: Annotated[str, _grid(help="0.1 makes each phase 10% too large.")] = "0",
     offset: Annotated[str, _grid(help="Radians added to each phase.")] = "0",
     seeds: Annotated[str, _grid(help="The seeds themselves: 0-4 is five of them.")] = "0",
@@ -36,9 +40,12 @@ def sweep(
     workers: Annotated[int | None, _where(help="So many local processes.")] = None,
     scheduler: Annotated[str | None, _where(help="The address of a Dask scheduler.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Start the file afresh.")] = False,
-    plot: Annotated[
-        Path | None, typer.Option(help="Save learned against analytic phases as a picture.")
-    ] = None,
+    plot: Annotated[Path | None, _picture(help="Save a picture of the rows.")] = None,
+    x: Annotated[str | None, _picture("--x", help="Its axis; by default what was swept.")] = None,
+    y: Annotated[str | None, _picture("--y", help="The measured column to show.")] = None,
+    plot_only: Annotated[
+        bool, _picture("--plot-only", help="Run nothing, and plot all the file's rows.")
+    ] = False,
     json: options.Json = False,
 ) -> None:
     """Learn and solve over a grid of games, into a CSV file that can be resumed."""
@@ -46,27 +53,42 @@ def sweep(
         "positions": _values("--positions", positions, int),
         "colors": _values("--colors", colors, int),
         "depolarizing": _values("--depolarizing", depolarizing, float),
+        "dephasing": _values("--dephasing", dephasing, float),
+        "amplitude_damping": _values("--amplitude-damping", amplitude_damping, float),
         "over_rotation": _values("--over-rotation", over_rotation, float),
         "offset": _values("--offset", offset, float),
         "seeds": _values("--seeds", seeds, int),
     }
     if workers is not None and scheduler is not None:
         raise ValueError("give --workers or --scheduler, not both")
+    if plot is None and (x or y or plot_only):
+        raise ValueError("--x, --y and --plot-only are for a picture: add --plot sweep.png")
+    if plot_only and overwrite:
+        raise ValueError("give --plot-only or --overwrite, not both")
 
-    from pl_mastermind.studies.pictures import figures, plots
-    from pl_mastermind.studies.sweeps import sweeping
+    output.load_pennylane()
+    from pl_mastermind.studies.pictures import figures, sweep_plot
+    from pl_mastermind.studies.sweeps import sweep_file, sweeping
 
     if plot is not None:
         figures.check_picture_path(plot)
+        sweep_plot.checked_columns(x, y or "phase")
         if plot.resolve() == path.resolve():
             raise ValueError("--plot names the sweep's own file: give the picture another name")
+    if plot_only:
+        _report(path, sweep_file.read_sweep(path), 0, json, plot, x, y)
+        return
     counts: list[int] = []
-    with _executor(workers, scheduler) as executor, output.progress_bar() as bar:
-        task = bar.add_task("Rows", total=None)
+    with _executor(workers, scheduler) as executor, ExitStack() as bar:
+        step: Callable[[], None]
 
         def advance(done: int, total: int) -> None:
+            nonlocal step
+            if counts:
+                step()
+            else:
+                step = bar.enter_context(working("Rows", total - done))
             counts.append(done)
-            bar.update(task, completed=done, total=total)
 
         try:
             rows = sweeping.sweep(
@@ -84,13 +106,32 @@ def sweep(
             raise KeyboardInterrupt(
                 f"The finished rows are in {path}. To go on, run again without --overwrite."
             ) from None
-    added = counts[-1] - counts[0]
+    _report(path, rows, counts[-1] - counts[0], json, plot, x, y)
+
+
+def _report(
+    path: Path, rows: Any, added: int, json: bool, plot: Path | None, x: str | None, y: str | None
+) -> None:
+    from pl_mastermind.studies.pictures import figures, plots, sweep_plot
+    from pl_mastermind.studies.sweeps.sweep_file import SweepFile
+
     if json:
         output.print_json({"path": str(path), "added": added, "rows": rows})
     else:
-        output.print_facts([("File", path), ("Rows", f"{len(rows):,}, of which {added:,} are new")])
+        held = len(SweepFile(path).rows)
+        output.print_facts(
+            [
+                ("File", path),
+                ("Rows", f"{len(rows):,}, of which {added:,} are new"),
+                ("In all", f"{held:,}, with those of other grids" if held > len(rows) else None),
+            ]
+        )
     if plot is not None:
-        figures.save_picture(plots.plot_phases(rows).figure, plot)
+        if rows and not (x or y) and sweep_plot.swept_column(rows) == "colors":
+            axes = plots.plot_phases(rows)
+        else:
+            axes = sweep_plot.plot_sweep(rows, x, y or "probability")
+        figures.save_picture(axes.figure, plot)
 
 
 def _values(flag: str, text: str, number: Callable[[str], float]) -> list[Any]:

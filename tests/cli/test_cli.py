@@ -129,7 +129,7 @@ def test_a_narrow_terminal_cuts_no_figure():
         ("sweep s.png --plot s.png", "own file"),
         ("sweep s.xlsx", "is CSV"),
         ("draw 21 --format image", "needs a file"),
-        ("draw 21 -o circuit.doc", "must end in"),
+        ("draw 21 -o circuit.tex", "must end in one of .txt, .qasm, .png"),
         ("sweep s.csv --colors 9-3", "backwards"),
         ("sweep s.csv --offset a", "takes numbers"),
         ("sweep s.csv --workers 2 --scheduler x", "not both"),
@@ -202,3 +202,42 @@ def test_an_ascii_locale():
     shown = subprocess.run(command, env=environment, capture_output=True, check=True).stdout
     assert shown.isascii()
     assert b"\\u" not in shown
+
+
+@pytest.mark.parametrize(
+    ("typed", "note"), [("3.0", "read as one peg: 3."), ("3.0.5", "read as 3 pegs: 3, 0, 5.")]
+)
+def test_a_dot_in_a_secret_gets_a_note(typed, note):
+    assert note in run(f"solve {typed}").stderr
+    assert not run("solve 3.0,5.0").stderr
+
+
+def test_a_sweep_says_what_it_adds_to_other_rows_and_can_plot_without_running(tmp_path):
+    run("sweep s.csv -n 1 -k 2 --offset 0,0.1,0.2")
+    before = (tmp_path / "s.csv").read_text()
+    assert "3, of which 0 are new" in run("sweep s.csv --plot p.svg --plot-only").stdout
+    assert (tmp_path / "s.csv").read_text() == before
+    assert "offset of each phase" in (tmp_path / "p.svg").read_text()
+    result = run("sweep s.csv -n 1 -k 3 --plot p.svg")
+    assert (
+        "holds 3 rows, 3 of them outside this grid. Adding 1, for pegs x colours of 1x3"
+        in result.stderr
+    )
+    assert "4, with those of other grids" in result.stdout
+    assert "Replaced the earlier p.svg" in result.stderr
+
+
+def test_learn_says_that_it_replaces_a_picture_and_what_pi_stands_for(tmp_path):
+    (tmp_path / "keep.png").touch()
+    result = run("learn 3052 --device mastermind.qubit --plot keep.png")
+    assert "Replaced the earlier keep.png" in result.stderr
+    assert "(in 2 iterations; plain Grover takes 1, ideally for 0.678)" in result.stdout
+
+
+def test_solve_imports_neither_qiskit_nor_boto3():
+    script = (
+        "import sys; from pl_mastermind.cli import app\n"
+        "app(['solve', '3052'], standalone_mode=False)\n"
+        "sys.exit('qiskit' in sys.modules or 'boto3' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 import math
 import os
 import re
@@ -12,7 +13,10 @@ from typing import Any, get_args
 from pl_mastermind.errors import RunError, TooLargeError
 from pl_mastermind.text_files import encoding_of
 
-FORMAT = 1
+# In format 1 the `solve_` columns leave out a row's over-rotation and offset, and the two later
+# kinds of noise do not exist. A row that means the same in both is still written as format 1.
+FORMAT = 2
+_SINCE_FORMAT_2 = ("dephasing", "amplitude_damping")
 _MAX_BYTES = 500_000_000
 # Spreadsheets write these in their user's language.
 _TRUTH = {
@@ -29,6 +33,8 @@ class SweepRow:
     positions: int
     colors: int
     depolarizing: float
+    dephasing: float = 0.0
+    amplitude_damping: float = 0.0
     over_rotation: float
     offset: float
     seed: int
@@ -64,7 +70,8 @@ class SweepRow:
 
 _TYPES: dict[str, Any] = {field.name: field.type for field in fields(SweepRow)}
 COLUMNS = [*_TYPES, "format"]
-GRID, SETTINGS = COLUMNS[:6], COLUMNS[6:14]
+GRID, SETTINGS = COLUMNS[:8], COLUMNS[8:16]
+_FIRST_COLUMNS = [name for name in COLUMNS if name not in _SINCE_FORMAT_2]
 
 
 class SweepFile:
@@ -76,6 +83,8 @@ class SweepFile:
     def __init__(self, path: str | os.PathLike[str], afresh: bool = False) -> None:
         self.path = Path(path)
         self.rows: list[SweepRow] = []
+        self.unbent: list[SweepRow] = []
+        """The rows whose `solve_` columns leave out their over-rotation and offset."""
         self._header: list[str] = []
         self._encoding, self._delimiter, self._newline, self._point = "utf-8", ",", "\n", "."
         self._size, self._unfinished_line = 0, False
@@ -100,7 +109,7 @@ class SweepFile:
         header = self._header or COLUMNS
         if not self._header:
             writer.writerow(header)
-        values = {**vars(row), "format": FORMAT}
+        values = {**vars(row), "format": FORMAT if _needs_format_2(row) else 1}
         writer.writerow([self._cell(values.get(name)) for name in header])
         with self.path.open("ab") as file:
             file.truncate(self._size)
@@ -109,6 +118,10 @@ class SweepFile:
             os.fsync(file.fileno())
         self._header, self._unfinished_line, self._on_disk = header, False, self._size
         self.rows.append(row)
+
+    def lacks(self, column: str) -> bool:
+        """Whether the file has a header without this column."""
+        return bool(self._header) and column not in self._header
 
     def _size_on_disk(self) -> int:
         return self.path.stat().st_size if self.path.exists() else 0
@@ -122,7 +135,8 @@ class SweepFile:
     def _read(self) -> None:
         text = self._decode()
         lines = io.StringIO(text, newline="").readlines()
-        if not text.strip("\ufeff \t\r\n") or ",".join(COLUMNS).startswith(text):
+        torn = any(",".join(header).startswith(text) for header in (COLUMNS, _FIRST_COLUMNS))
+        if torn or not text.strip("\ufeff \t\r\n"):
             self._encoding, self._size = "utf-8", 0
             return
         first = self._find_header(lines)
@@ -161,7 +175,7 @@ class SweepFile:
             return data.decode("latin-1")
 
     def _find_header(self, lines: list[str]) -> int:
-        closest = COLUMNS
+        closest = _FIRST_COLUMNS
         for number, line in enumerate(lines[:20]):
             for delimiter in ",;\t|":
                 cells = next(
@@ -171,7 +185,7 @@ class SweepFile:
                     [],
                 )
                 header = [re.sub(r"[\s-]+", "_", cell.strip().lower()) for cell in cells]
-                missing = [name for name in COLUMNS if name not in header]
+                missing = [name for name in _FIRST_COLUMNS if name not in header]
                 if not missing:
                     self._header, self._delimiter = header, delimiter
                     return number
@@ -184,14 +198,18 @@ class SweepFile:
         raise ValueError(f"{self.path} is not a sweep file: {reason}. It was left as it is")
 
     def _parse(self, cells: dict[str, str], line: int) -> SweepRow:
-        if (version := self._value(cells, "format", int, line)) != FORMAT:
+        if (version := self._value(cells, "format", int, line)) not in (1, FORMAT):
             raise ValueError(
                 f"{self.path}, line {line}, has the format {version}, and this release reads "
-                f"{FORMAT}. Upgrade pl-mastermind"
+                f"1 and {FORMAT}. Upgrade pl-mastermind"
             )
-        return SweepRow(
-            **{name: self._value(cells, name, kind, line) for name, kind in _TYPES.items()}
+        kinds = {name: kind for name, kind in _TYPES.items() if not self.lacks(name)}
+        row = SweepRow(
+            **{name: self._value(cells, name, kind, line) for name, kind in kinds.items()}
         )
+        if version == 1 and (row.over_rotation or row.offset):
+            self.unbent.append(row)
+        return row
 
     def _value(self, cells: dict[str, str], name: str, kind: Any, line: int) -> Any:
         text = cells.get(name, "")
@@ -224,8 +242,25 @@ class SweepFile:
             ) from None
 
 
+def _needs_format_2(row: SweepRow) -> bool:
+    return any(getattr(row, name) for name in ("over_rotation", "offset", *_SINCE_FORMAT_2))
+
+
+def warn_of_unbent_rows(file: SweepFile) -> None:
+    """Say which rows come from before `solve` was given the fault of the phase gates."""
+    if file.unbent:
+        logging.getLogger("pl_mastermind").warning(
+            "In %d of the rows of %s (format 1), solved and solve_probability leave out the "
+            "over-rotation and the offset. Delete those rows to have them computed again.",
+            len(file.unbent),
+            file.path,
+        )
+
+
 def read_sweep(path: str | os.PathLike[str]) -> list[SweepRow]:
     """The finished rows of a sweep's file, in the file's order."""
     if not Path(path).exists():
         raise FileNotFoundError(f"there is no sweep file {path}")
-    return SweepFile(path).rows
+    file = SweepFile(path)
+    warn_of_unbent_rows(file)
+    return file.rows

@@ -1,5 +1,6 @@
 """`sweep`: learning and solving over a grid of games, resumably."""
 
+import logging
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -20,19 +21,27 @@ from pl_mastermind.limits import (
     shot_count,
     whole_number,
 )
+from pl_mastermind.running.faults import NONE, checked_fault
 from pl_mastermind.running.selection import check_device
 from pl_mastermind.solving import solve
 from pl_mastermind.strategies import TABLE
 from pl_mastermind.studies.learning.learning import learn_phase, step_budget
-from pl_mastermind.studies.learning.models import checked_over_rotation
 from pl_mastermind.studies.learning.objective import COSTS
 from pl_mastermind.studies.learning.optimizers import OPTIMIZERS, choose_optimizer
-from pl_mastermind.studies.sweeps.sweep_file import GRID, SETTINGS, SweepFile, SweepRow
+from pl_mastermind.studies.sweeps.sweep_file import (
+    GRID,
+    SETTINGS,
+    SweepFile,
+    SweepRow,
+    warn_of_unbent_rows,
+)
 from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 
 MAX_POINTS = 1_000_000
 _IN_FLIGHT = 2000
+
+_FAULTS = tuple(vars(NONE))
 
 Point = dict[str, Any]
 
@@ -43,6 +52,8 @@ def sweep(
     positions: int | Iterable[int] = 4,
     colors: int | Iterable[int] = 6,
     depolarizing: float | Iterable[float] = 0.0,
+    dephasing: float | Iterable[float] = 0.0,
+    amplitude_damping: float | Iterable[float] = 0.0,
     over_rotation: float | Iterable[float] = 0.0,
     offset: float | Iterable[float] = 0.0,
     seeds: int | Iterable[int] = 0,
@@ -65,9 +76,8 @@ def sweep(
 
     Args:
         path: The CSV file.
-        positions, colors, depolarizing, over_rotation, offset, seeds: The grid: one value or
-            several of each. A seed fixes the random secret and the shots. Over-rotation and offset
-            apply to learning alone.
+        positions, colors, depolarizing, dephasing, amplitude_damping, over_rotation, offset, seeds:
+            The grid: one value or several of each. A seed fixes the random secret and the shots.
         strategy: As for `solve`.
         device, shots, start, steps, optimizer, stepsize, cost: As for `learn_phase`; the device
             and the optimiser by name.
@@ -78,12 +88,11 @@ def sweep(
     Returns:
         The rows of this grid, in the grid's order.
     """
+    faults = (depolarizing, dephasing, amplitude_damping, over_rotation, offset)
     axes = [
         _axis("positions", positions, position_count),
         _axis("colors", colors, lambda k: whole_number("colors", k, 2, MAX_COLORS)),
-        _axis("depolarizing", depolarizing, lambda p: real_number("depolarizing", p, 0, 1)),
-        _axis("over_rotation", over_rotation, checked_over_rotation),
-        _axis("offset", offset, partial(angle, "offset")),
+        *(_axis(n, v, partial(checked_fault, n)) for n, v in zip(_FAULTS, faults, strict=True)),
         _axis("seeds", seeds, lambda seed: whole_number("a seed", seed, 0, 2**48)),
     ]
     if (size := math.prod(map(len, axes))) > MAX_POINTS:
@@ -111,6 +120,9 @@ def sweep(
 
     if missing:
         check_output_path(file.path)
+        _require_columns(file, missing)
+    warn_of_unbent_rows(file)
+    _announce(file, missing, sum(key not in points for key in rows))
     done, failures = len(points) - len(missing), []
     report = progress or (lambda *_: None)
     report(done, len(points))
@@ -143,6 +155,25 @@ def _axis(name: str, values: Any, check: Callable[[Any], Any]) -> list[Any]:
 def _key(values: Iterable[Any]) -> tuple[Any, ...]:
     """Values as far as a spreadsheet keeps them."""
     return tuple(float(f"{v:.12g}") if isinstance(v, float) else v for v in values)
+
+
+def _require_columns(file: SweepFile, missing: list[Point]) -> None:
+    for name in filter(file.lacks, GRID):
+        if any(point[name] for point in missing):
+            raise ValueError(
+                f"{file.path} has no column {name}. Add one that holds 0, or use another file"
+            )
+
+
+def _announce(file: SweepFile, missing: list[Point], others: int) -> None:
+    """A forgotten option makes another grid, which would otherwise be added without a word."""
+    if others:
+        games = list(dict.fromkeys(f"{p['positions']}x{p['colors']}" for p in missing))
+        listed = ", ".join(games[:6]) + ", ..." * (len(games) > 6)
+        adding = f" Adding {len(missing):,}, for pegs x colours of {listed}." if missing else ""
+        message = "%s holds %s rows, %s of them outside this grid.%s"
+        log = logging.getLogger("pl_mastermind")
+        log.info(message, file.path, f"{len(file.rows):,}", f"{others:,}", adding)
 
 
 def _require_same_settings(file: SweepFile, settings: dict[str, Any]) -> None:
@@ -191,9 +222,7 @@ def _attempt(settings: dict[str, Any], point: Point) -> SweepRow | BaseException
 def _row(settings: dict[str, Any], point: Point) -> SweepRow:
     colors, strategy = point["colors"], settings["strategy"]
     secret = random_secret(point["positions"], colors, point["seed"])
-    shared = {
-        name: {**settings, **point}[name] for name in ("device", "shots", "seed", "depolarizing")
-    }
+    shared = {name: {**settings, **point}[name] for name in ("device", "shots", "seed", *_FAULTS)}
     training = {
         name: settings[name] for name in ("start", "steps", "optimizer", "stepsize", "cost")
     }
@@ -201,13 +230,7 @@ def _row(settings: dict[str, Any], point: Point) -> SweepRow:
     solution = solve(
         (BlackWhitePegOracle if white else BlackPegOracle)(secret, colors), strategy, **shared
     )
-    fit = learn_phase(
-        BlackPegOracle(secret, colors),
-        over_rotation=point["over_rotation"],
-        offset=point["offset"],
-        **shared,
-        **training,
-    )
+    fit = learn_phase(BlackPegOracle(secret, colors), **shared, **training)
     learned = ("phase", "analytic_phase", "difference", "standard_error", "converged")
     probabilities = ("probability", "analytic_probability", "grover_probability")
     return SweepRow(

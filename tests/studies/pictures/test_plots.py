@@ -26,7 +26,7 @@ def test_the_path_lies_on_the_landscape(cost):
     drawn = lines(mm.plot_landscape(fit))
     curve, path = drawn["simulated, without noise"], drawn["optimiser's path"]
     assert np.interp(path[:, 0], *curve.T) == pytest.approx(path[:, 1], abs=1e-3)
-    assert drawn["Grover's π"][0, 0] == math.pi
+    assert drawn["φ = π, 2 times"][0, 0] == math.pi
     assert drawn["Long's φ = 1.7172"][0, 0] == fit.analytic_phase
     sizes = lines(mm.plot_convergence(fit))["|gradient|"][:, 1]
     assert sizes[0] == abs(fit.history[0].gradient[0])
@@ -50,3 +50,32 @@ def test_plots_over_the_colors():
     assert np.array_equal(drawn["parity"], drawn["adaptive floor"])
     assert np.array_equal(drawn["parallel"], drawn["non-adaptive floor"])
     assert len(drawn) == len(TABLE) - len(["knuth", "binary"]) + 2
+
+
+def rows_of(tmp_path, **grid):
+    return mm.sweep(tmp_path / "sweep.csv", positions=1, device="mastermind.qubit", **grid)
+
+
+@pytest.mark.usefixtures("pyplot")
+def test_a_sweep_is_drawn_along_what_was_swept_with_a_line_for_each_other_setting(tmp_path):
+    rows = rows_of(tmp_path, colors=[3, 6], offset=[0.2, 0, 0.1])
+    ax = mm.plot_sweep(rows, y="difference")
+    assert "offset" in ax.get_xlabel()
+    assert [line.get_label() for line in ax.containers] == ["colors 3", "colors 6"]
+    for line in ax.containers:
+        assert line[0].get_xydata() == pytest.approx(np.outer([0, 0.1, 0.2], [1, -1]), abs=1e-6)
+        assert not line.has_yerr
+    assert len(mm.plot_sweep(rows, "colors", "solve_probability").containers) == 3
+    with pytest.raises(ValueError, match="Did you mean 'probability'"):
+        mm.plot_sweep(rows, y="probabilty")
+    with pytest.raises(ValueError, match="no row has both offset and standard_error"):
+        mm.plot_sweep(rows, y="standard_error")
+
+
+@pytest.mark.usefixtures("pyplot")
+def test_error_bars_of_a_sweep(tmp_path):
+    [row] = rows_of(tmp_path, colors=3, shots=200, steps=2)
+    rows = [dataclasses.replace(row, seed=s, phase=1.0 + s, standard_error=0.1) for s in (0, 1, 2)]
+    for chosen, ends in ((rows[:1], [0.9, 1.1]), (rows, [2 - 3**-0.5, 2 + 3**-0.5])):
+        [line] = mm.plot_sweep(chosen, y="phase").containers
+        assert line[2][0].get_segments()[0][:, 1] == pytest.approx(ends)

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import pl_mastermind as mm
-from pl_mastermind.studies.sweeps.sweep_file import SweepFile
+from pl_mastermind.studies.sweeps.sweep_file import SETTINGS, SweepFile
 
 GRID = {"positions": [1, 2], "colors": [2, 3], "over_rotation": 0.1, "shots": 50, "steps": 2}
 FORMAT_1 = Path(__file__).parents[2] / "data" / "sweep-format-1.csv"
@@ -153,7 +153,7 @@ def test_a_file_as_a_spreadsheet_saves_it_can_be_extended(serial, path, save):
         ("True", "maybe", "line 2: .* is 'maybe'"),
         (",50,", ",1.000,", "shots is '1.000'"),
         (",0.1,", ",nan,", "is 'nan'"),
-        (",1\n", ",2\n", "format 2.*Upgrade"),
+        (",2\n", ",3\n", "format 3.*Upgrade"),
     ],
 )
 def test_a_damaged_row_is_named(serial, path, old, new, message):
@@ -195,3 +195,24 @@ def test_files_of_format_1_still_open():
     first, second = mm.read_sweep(FORMAT_1)
     assert (first.positions, first.colors, first.shots, first.solved) == (2, 3, None, True)
     assert second.phase == pytest.approx(1.717216985648)
+
+
+def test_a_file_of_format_1_grows_and_says_what_its_rows_leave_out(path, caplog):
+    shutil.copy(FORMAT_1, path)
+    old = mm.read_sweep(path)
+    settings = {name: getattr(old[0], name) for name in SETTINGS}
+    [new] = mm.sweep(path, positions=1, colors=2, offset=0.1, **settings)
+    assert mm.read_sweep(path) == [*old, new]
+    assert path.read_bytes().startswith(FORMAT_1.read_bytes())
+    with pytest.raises(ValueError, match="has no column dephasing"):
+        mm.sweep(path, positions=1, colors=2, dephasing=0.1, **settings)
+
+    caplog.clear()
+    path.write_text(path.read_text().removesuffix("2\n") + "1\n")
+    unbent = sum(bool(row.offset or row.over_rotation) for row in mm.read_sweep(path))
+    assert f"In {unbent} of the rows" in caplog.text
+
+
+def test_solving_in_a_sweep_meets_the_same_fault_as_learning(path):
+    rows = mm.sweep(path, over_rotation=[0, 0.3], strategy="adaptive", device="mastermind.qubit")
+    assert [row.solve_probability for row in rows] == pytest.approx([1, 0.692], abs=5e-4)
