@@ -6,15 +6,11 @@ import threading
 import urllib.parse
 import uuid
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-import numpy as np
-import openqasm_reference as reference
 import sample_devices as samples
-from braket.default_simulator import StateVectorSimulator
-from braket.schema_common import BraketSchemaBase
-from braket.tasks import GateModelQuantumTaskResult
+from stand_in_devices import Refusal, require, run, run_as_written
 
 _STATUS = {
     "ValidationException": 400,
@@ -22,6 +18,7 @@ _STATUS = {
     "AccessDeniedException": 403,
     "ExpiredTokenException": 403,
     "ResourceNotFoundException": 404,
+    "AccessDenied": 403,
     "NoSuchKey": 404,
     "ConflictException": 409,
     "DeviceRetiredException": 410,
@@ -36,15 +33,14 @@ _ROUTES = [
     ("PUT", r"/quantum-task/(.+)/cancel", "cancel"),
     ("GET", r"/quantum-task/(.+)", "task"),
     ("POST", r"/", "identity"),
-    ("GET", r"/[^/]+/(.+)/results.json", "result"),
+    ("GET", r"/([^/]+)/(.+\.json)", "result"),
     ("PUT", r"/[^/]+", "bucket"),
 ]
 LOST_REPLY = "the request is carried out, and the connection closed"
 
 
-class Refusal(Exception):
-    def __init__(self, code, message="refused"):
-        self.code, self.message = code, message
+_SIMULATOR_REGIONS = ("us-east-1", "us-west-1", "us-west-2", "eu-west-2")
+_ENDED = ("COMPLETED", "FAILED", "CANCELLED")
 
 
 @dataclass
@@ -52,12 +48,37 @@ class StoredTask:
     arn: str
     request: dict
     directory: str
-    status: str
-    result: dict | str | None = None
+    status: str = "COMPLETED"
+    files: dict = field(default_factory=dict)
+    ran_in_part: bool = False  # whether its files are in S3 although it did not complete
+    shots_that_ran: int | None = None  # by default, those in its files
+
+    @property
+    def result(self):
+        return self.files["results.json"]
 
     @property
     def source(self):
         return json.loads(self.request["action"]).get("source")
+
+    @property
+    def sources(self):
+        action = json.loads(self.request["action"])
+        return [program["source"] for program in action.get("programs", [action])]
+
+    @property
+    def has_results(self):
+        return self.status == "COMPLETED" or (self.ran_in_part and self.status in _ENDED)
+
+    @property
+    def successful_shots(self):
+        if self.shots_that_ran is not None:
+            return self.shots_that_ran
+        each = self.request["shots"] // len(self.sources)
+        return self.has_results * sum(
+            len(file.get("measurements") or ()) or each * bool(file.get("measurementProbabilities"))
+            for file in self.files.values()
+        )
 
 
 class StandIn:
@@ -81,11 +102,19 @@ class StandIn:
             samples.DM1: samples.simulator_document(density_matrix=True),
         }
         self.device_status = "ONLINE"
+        self.status_reason = None  # GetDevice's deviceStatusReason
+        self.queue_position = "1"
+        self.spending_limit = None  # in shots
+        self.may_tag = True
+        self.cancels_at_once = True
+        self.signers = set()  # the access key and the region of each request
         self.account = "123456789012"
         self.tasks = []
         self.calls = Counter()
         self.faults = {}
-        self.fates = []  # the status of the next new tasks; by default COMPLETED
+        # The status of the next new tasks; by default COMPLETED. For a set that runs in part, the
+        # status and the programs that fail.
+        self.fates = []
         self.remembers_tokens = True
         self.on_create = None
         self.compiles = False  # whether to take any supported gate, as Amazon's plugin expects
@@ -96,14 +125,36 @@ class StandIn:
 
     def finish_all(self):
         for task in self.tasks:
-            if task.status in ("QUEUED", "RUNNING"):
+            if task.status in ("QUEUED", "RUNNING", "CANCELLING"):
                 task.status = "COMPLETED"
 
-    def answer(self, method, path, body):
+    def adopt(self, record):
+        """Be the Braket that has the tasks of a version 1 record, all run to their end by now."""
+        for entry in record["tasks"]:
+            if entry["arn"] and entry["status"] != "FAILED":
+                header = {"name": samples.PROGRAM, "version": "1"}
+                request = {
+                    "clientToken": entry["client_token"],
+                    "deviceArn": record["device_arn"],
+                    "action": json.dumps(
+                        {"braketSchemaHeader": header, "source": entry["program"]}
+                    ),
+                    "shots": entry["shots"],
+                    "outputS3Bucket": record["s3_bucket"],
+                }
+                folder = f"{record['s3_prefix']}/{record['id']}/{entry['client_token']}"
+                task = StoredTask(entry["arn"], request, folder)
+                task.files = run(task, self.documents[record["device_arn"]], len(self.tasks))
+                self.tasks.append(task)
+
+    def answer(self, method, path, body, authorization):
+        key, _, region = re.search(r"Credential=([^,]+)", authorization)[1].split("/")[:3]
         for verb, pattern, route in _ROUTES:
             if verb == method and (match := re.fullmatch(pattern, path)):
                 with self._lock:
                     self.calls[route] += 1
+                    self.signers.add((key, region))
+                    self._region = region
                     fault = self.faults[route].pop(0) if self.faults.get(route) else None
                     if fault in _STATUS:
                         raise Refusal(fault)
@@ -122,7 +173,8 @@ class StandIn:
         return ""
 
     def _device(self, arn):
-        if arn not in self.documents:
+        regions = [arn.split(":")[3]] if "/qpu/" in arn else _SIMULATOR_REGIONS
+        if arn not in self.documents or self._region not in regions:
             raise Refusal("ResourceNotFoundException")
         return {
             "deviceArn": arn,
@@ -131,9 +183,16 @@ class StandIn:
             "deviceType": "QPU" if "/qpu/" in arn else "SIMULATOR",
             "deviceStatus": self.device_status,
             "deviceCapabilities": json.dumps(self.documents[arn]),
+            "deviceQueueInfo": [
+                {"queue": "QUANTUM_TASKS_QUEUE", "queueSize": "7", "queuePriority": "Normal"},
+                {"queue": "JOBS_QUEUE", "queueSize": "2"},
+            ],
+            **({"deviceStatusReason": self.status_reason} if self.status_reason else {}),
         }
 
     def _create(self, request):
+        if request.get("tags") and not self.may_tag:
+            raise Refusal("AccessDeniedException", "not authorized to perform: braket:TagResource")
         for task in self.tasks if self.remembers_tokens else []:
             if task.request["clientToken"] == request["clientToken"]:
                 if task.request != request:
@@ -141,61 +200,33 @@ class StandIn:
                 return {"quantumTaskArn": task.arn}
         if self.device_status in ("OFFLINE", "RETIRED"):
             raise Refusal(f"Device{self.device_status.title()}Exception")
+        bucket = request["outputS3Bucket"]
+        require(
+            bucket.startswith("amazon-braket-"),
+            f"Caller doesn't have access to {bucket}",
+        )
+        if self.spending_limit is not None:
+            shots = request["shots"] + sum(task.request["shots"] for task in self.tasks)
+            require(shots <= self.spending_limit, "The task's cost exceeds the spending limit")
         name = uuid.uuid4()
-        region = request["deviceArn"].split(":")[3] or "us-east-1"
         task = StoredTask(
-            f"arn:aws:braket:{region}:{self.account}:quantum-task/{name}",
+            f"arn:aws:braket:{self._region}:{self.account}:quantum-task/{name}",
             request,
             f"{request['outputS3KeyPrefix']}/{name}",
-            "COMPLETED",
         )
-        task.result = self._run(task)
-        if self.fates:
-            task.status = self.fates.pop(0)
+        fate = self.fates[0] if self.fates else "COMPLETED"
+        task.ran_in_part = not isinstance(fate, str)
+        task.status, failing = fate if task.ran_in_part else (fate, ())
+        document = self.documents[request["deviceArn"]]
+        if self.compiles:
+            task.files = run_as_written(task, document)
+        else:
+            task.files = run(task, document, len(self.tasks), failing)
+        del self.fates[:1]
         self.tasks.append(task)
         if self.on_create:
             self.on_create(task)
         return {"quantumTaskArn": task.arn}
-
-    def _run(self, task):
-        arn, shots = task.request["deviceArn"], task.request["shots"]
-        document = self.documents[arn]
-        if self.compiles:
-            return _run_as_written(task, document)
-        least, most = document["service"]["shotsRange"]
-        _require(least <= shots <= most, f"shots must be from {least} to {most}")
-        _require(len(task.request["action"]) <= 5_000_000, "the program is too large")
-        gates, measured = reference.parse(task.source)
-        used = sorted({qubit for _, qubits, _ in gates for qubit in qubits})
-        _require(len(used) <= document["paradigm"]["qubitCount"], "too many qubits")
-        _require(set(measured) <= set(used), "a measured qubit has no gate")
-        if document["action"][samples.PROGRAM]["requiresAllQubitsMeasurement"]:
-            _require(set(measured) == set(used), "all qubits in the program must be measured")
-        if "/qpu/" in arn:
-            _check_verbatim(task.source, gates, document["paradigm"])
-            _require("ionq" not in arn or len(gates) <= 2000, "too many gates")
-            _require("rigetti" not in arn or len(gates) <= 20_000, "too many gates")
-        else:
-            _require("$" not in task.source and used == list(range(len(used))), "not contiguous")
-
-        # IonQ reports probabilities, and for every qubit; the others here a shot a row, backwards.
-        reported = used if "ionq" in arn else measured[::-1]
-        chances = reference.probabilities(gates, reported)
-        drawn = np.random.default_rng(len(self.tasks)).choice(len(chances), shots, p=chances)
-        strings = [format(outcome, f"0{len(reported)}b") for outcome in drawn]
-        result = {
-            "braketSchemaHeader": _header("task_result.gate_model_task_result"),
-            "measuredQubits": reported,
-            "taskMetadata": {"id": task.arn, "shots": shots, "deviceId": arn},
-            "additionalMetadata": {"action": json.loads(task.request["action"])},
-        }
-        if "ionq" in arn:
-            result["measurementProbabilities"] = {s: n / shots for s, n in Counter(strings).items()}
-        else:
-            result["measurements"] = [list(map(int, string)) for string in strings]
-        if "/qpu/" not in arn:
-            result["additionalMetadata"]["simulatorMetadata"] = {"executionDuration": 12_000}
-        return result
 
     def _find(self, arn):
         for task in self.tasks:
@@ -206,6 +237,7 @@ class StandIn:
     def _task(self, arn):
         task = self._find(arn)
         action = json.loads(task.request["action"])["braketSchemaHeader"]["name"]
+        ran = task.successful_shots
         return {
             "quantumTaskArn": arn,
             "status": task.status,
@@ -216,9 +248,12 @@ class StandIn:
             "actionMetadata": {"actionType": action},
             "queueInfo": {
                 "queue": "QUANTUM_TASKS_QUEUE",
-                "position": "1",
+                "position": self.queue_position if task.status == "QUEUED" else "None",
                 "queuePriority": "Normal",
             },
+            "associations": task.request.get("associations", []),
+            # The service model promises it only for a task that has completed.
+            **({"numSuccessfulShots": ran} if ran or task.status == "COMPLETED" else {}),
             **({"failureReason": "the fridge warmed up"} if task.status == "FAILED" else {}),
         }
 
@@ -232,59 +267,17 @@ class StandIn:
 
     def _cancel(self, arn):
         task = self._find(arn)
-        if task.status in ("COMPLETED", "FAILED", "CANCELLED"):
+        if task.status in _ENDED:
             raise Refusal("ConflictException")
-        task.status = "CANCELLED"
-        return {"quantumTaskArn": arn, "cancellationStatus": "CANCELLED"}
+        task.status = "CANCELLED" if self.cancels_at_once else "CANCELLING"
+        return {"quantumTaskArn": arn, "cancellationStatus": task.status}
 
-    def _result(self, directory):
+    def _result(self, bucket, key):
         for task in self.tasks:
-            if task.directory == directory and task.status == "COMPLETED" and task.result:
-                return task.result
+            name = key.removeprefix(f"{task.directory}/")
+            if task.request["outputS3Bucket"] == bucket and task.has_results and name in task.files:
+                return task.files[name]
         raise Refusal("NoSuchKey")
-
-
-def _run_as_written(task, document):
-    """A program or a program set that is not verbatim, on the SDK's local simulator."""
-    action = BraketSchemaBase.parse_raw_schema(task.request["action"])
-    supported = document["action"]["braket.ir.openqasm.program"]["supportedOperations"]
-    programs = getattr(action, "programs", [action])
-    for program in programs:
-        names = set(re.findall(r"^(\w+)(?:\(.*\))? q\[", program.source, re.MULTILINE))
-        _require(names <= set(supported), f"unsupported gates {names - set(supported)}")
-    result = StateVectorSimulator().run(action, shots=task.request["shots"])
-    content = json.loads(result.json())
-    if content.get("resultTypes"):
-        # The local simulator leaves these to the SDK; Braket evaluates them.
-        evaluated = GateModelQuantumTaskResult.from_object(result).result_types
-        content["resultTypes"] = [
-            {"type": json.loads(each.type.json()), "value": each.value.tolist()}
-            for each in evaluated
-        ]
-    return content
-
-
-def _header(name):
-    return {"name": f"braket.{name}", "version": "1"}
-
-
-def _require(condition, message):
-    if not condition:
-        raise Refusal("ValidationException", message)
-
-
-def _check_verbatim(source, gates, paradigm):
-    _require("#pragma braket verbatim" in source and "q[" not in source, "not verbatim")
-    _require(not reference.outside_angle_limits(gates), "an angle is out of range")
-    native = {name.lower() for name in paradigm["nativeGateSet"]}
-    graph = paradigm["connectivity"]["connectivityGraph"]
-    if paradigm["connectivity"]["fullyConnected"]:
-        labels = [str(label) for label in range(paradigm["qubitCount"])]
-        graph = dict.fromkeys(labels, labels)
-    for name, qubits, _ in gates:
-        first, *second = map(str, qubits)
-        _require(name in native, f"{name} is not native")
-        _require(first in graph and set(second) <= set(graph[first]), f"no qubits {qubits}")
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -293,11 +286,11 @@ class _Handler(BaseHTTPRequestHandler):
         path = urllib.parse.unquote(urllib.parse.urlsplit(self.path).path)
         status, headers = (201 if path == "/quantum-task" else 200), {}
         try:
-            reply = self.stand_in.answer(self.command, path, body)
+            reply = self.stand_in.answer(self.command, path, body, self.headers["Authorization"])
         except Refusal as refusal:
             status, headers = _STATUS[refusal.code], {"x-amzn-ErrorType": refusal.code}
-            reply = {"message": refusal.message}
-            if path.endswith("results.json"):
+            reply = {"message": refusal.message, **refusal.more}
+            if "/s3/" in self.headers["Authorization"]:
                 reply = f"<Error><Code>{refusal.code}</Code><Message>gone</Message></Error>"
         if reply is None:
             return
