@@ -25,18 +25,30 @@ def resume(
     ] = None,
     timeout: options.Timeout = None,
     json: options.Json = False,
+    bucket: options.Bucket = None,
+    aws_profile: options.AwsProfile = None,
 ) -> None:
     """Go on with a Braket run: collect what exists, and submit only what does not."""
     if cancel and max_cost is not None:
         raise ValueError("give --cancel or --max-cost, not both")
+    if cancel and bucket is not None:
+        raise ValueError("give --cancel or --bucket, not both")
 
+    from pl_mastermind.devices.braket.submitting.record import RecordFile
+    from pl_mastermind.devices.braket.submitting.tracking import HaltedError
     from pl_mastermind.strategies.solution import Solution
     from pl_mastermind.studies import resuming
 
     if cancel:
-        _report_tasks(resuming.cancel(record), json)
+        _report_tasks(resuming.cancel(record, timeout, aws_profile=aws_profile), json)
         return
-    content, result = resuming.resume(record, max_cost, timeout)
+    try:
+        content, result = resuming.resume(
+            record, max_cost, timeout, bucket=bucket, aws_profile=aws_profile
+        )
+    except HaltedError:
+        _report_tasks(RecordFile(record).read(), json)
+        raise
     if result is None or content.job is None:
         _report_tasks(content, json)
         output.say(
@@ -58,7 +70,7 @@ def resume(
 
 def _report_tasks(record: "Record", json: bool) -> None:
     if json:
-        keys = ("circuit", "arn", "status", "counts")
+        keys = ("circuit", "arn", "status", "counts", "cost_usd")
         tasks = [{key: getattr(task, key) for key in keys} for task in record.tasks]
         output.print_json({"tasks": tasks, "cost_usd": record.cost_usd})
         return

@@ -42,7 +42,7 @@ class _TargetRunner(Runner, Generic[_Backend]):
                 f"at most {MAX_CIRCUITS:,}. Choose another strategy, or fewer steps"
             )
         if circuits := run.foresee():
-            self._backend.approve(self._requests(circuits), run.most_circuits)
+            self._backend.approve(self._requests(circuits), run.most_circuits, run.batches)
 
     def run(self, circuits: Sequence[Circuit]) -> list[Outcomes]:
         samples = self._backend.run(self._requests(circuits)) if circuits else []

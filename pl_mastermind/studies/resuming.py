@@ -4,12 +4,13 @@ import dataclasses
 import os
 
 from pl_mastermind.devices.braket.backends import checked_amount
-from pl_mastermind.devices.braket.lookup import find_target
+from pl_mastermind.devices.braket.submitting.continuity import stop_old_training
 from pl_mastermind.devices.braket.submitting.jobs import build_oracle, unpack_result
 from pl_mastermind.devices.braket.submitting.record import Record, RecordFile
+from pl_mastermind.devices.braket.submitting.settings import AwsSettings
 from pl_mastermind.devices.braket.submitting.tracking import Tracker, pointing_to
+from pl_mastermind.devices.braket.targets.files import parse_reply, shipped_with
 from pl_mastermind.devices.braket.targets.money import Prices
-from pl_mastermind.errors import RunError
 from pl_mastermind.solving import solve
 from pl_mastermind.strategies.base import Guess
 from pl_mastermind.strategies.solution import Solution
@@ -18,9 +19,17 @@ from pl_mastermind.studies.learning.learning import learn_phase
 
 
 def resume(
-    path: str | os.PathLike[str], max_cost: float | None = None, timeout: float | None = None
+    path: str | os.PathLike[str],
+    max_cost: float | None = None,
+    timeout: float | None = None,
+    *,
+    bucket: str | None = None,
+    aws_profile: str | None = None,
 ) -> tuple[Record, Solution | Fit | None]:
     """Collect what exists and submit what does not.
+
+    A run that was cancelled submits nothing unless it is given a `max_cost`. `bucket` is for the
+    tasks that do not exist yet.
 
     Returns:
         The record, and the run's result. There is none if the circuits came from a program of the
@@ -28,25 +37,28 @@ def resume(
     """
     max_cost = checked_amount("max_cost", max_cost, "US dollars")
     timeout = checked_amount("timeout", timeout, "seconds")
-    file = RecordFile(path)
+    settings = AwsSettings(bucket=bucket, aws_profile=aws_profile)
+    file = RecordFile(path, reopens=max_cost is not None)
     record = file.read()
     if record.result is not None:
         return record, _saved_result(record, file)
 
-    if record.job is None or (record.cancelled and max_cost is None):
-        with pointing_to(file):
-            Tracker(file).wait(None, timeout)
-        if record.job is None:
-            return file.read(), None
-        raise RunError(
-            "The run was cancelled; the results that it had are in the record. "
-            "To take it up again, and pay for the rest, give --max-cost."
-        )
-
-    # Results are saved first, in case this release would not build the same circuits.
+    tracker = Tracker(file, settings)
+    stop_old_training(file, tracker, timeout)
     with pointing_to(file):
-        Tracker(file).collect()
-        target = find_target(record.device_arn)
+        # Results are saved first, in case this release would not build the same circuits.
+        if record.job is None or (record.cancelled and not file.reopens):
+            tracker.wait(None, timeout)
+        else:
+            tracker.collect()
+        if record.job is None:
+            if folder := settings.folder:
+                with file.editing() as record:
+                    (record.s3_bucket, record.s3_prefix), record.bucket_given = folder, True
+            return file.read(), None
+        target = shipped_with(record.device_arn) or parse_reply(
+            tracker.service.describe_device(), record.device_arn
+        )
     # The user's own profile may be gone by now; its name and its fee are in the record.
     prices = Prices(**record.tasks[-1].prices_usd) if record.tasks else target.prices
     function = solve if record.job["function"] == "solve" else learn_phase
@@ -55,18 +67,23 @@ def resume(
         device=dataclasses.replace(target, name=record.job["target"], prices=prices),
         submit=True,
         max_cost=record.max_cost_usd if max_cost is None else max_cost,
-        record=file.path,
+        record=file,
         timeout=timeout,
+        bucket=bucket,
+        aws_profile=aws_profile,
         **record.job["arguments"],
     )
     return file.read(), result
 
 
-def cancel(path: str | os.PathLike[str]) -> Record:
+def cancel(
+    path: str | os.PathLike[str], timeout: float | None = None, *, aws_profile: str | None = None
+) -> Record:
     """Cancel the tasks that have not ended, and save the results of those that have."""
+    timeout = checked_amount("timeout", timeout, "seconds")
     file = RecordFile(path)
     if file.read().result is None:
-        Tracker(file).cancel()
+        Tracker(file, AwsSettings(aws_profile=aws_profile)).cancel(timeout)
     return file.read()
 
 

@@ -86,22 +86,30 @@ def test_a_solve_is_submitted(aws, target):
     assert resume(solution.record)[1] == solution
 
 
-@pytest.mark.parametrize("target", PRICES)
-def test_a_training_run_survives_faults_and_pays_for_each_circuit_once(aws, target):
+@pytest.mark.parametrize(
+    ("target", "shot", "fees", "fates"),
+    [
+        # Three sets, and a fourth for what failed.
+        ("iqm-garnet", 0.00145, 4, ["COMPLETED"] * 2 + [("COMPLETED", [1])]),
+        ("ionq-forte-enterprise", 0.08, 11, ["COMPLETED"] * 9 + ["FAILED"]),
+    ],
+)
+def test_a_training_run_survives_faults_and_pays_for_each_circuit_once(
+    aws, target, shot, fees, fates
+):
     circuits = 2 * 4 + 3
-    cap = circuits * PRICES[target]
-    aws.faults["create"] = [None, None, LOST_REPLY, None, None, "ThrottlingException"]
-    aws.fates = ["COMPLETED"] * 9 + ["FAILED"]
+    cap = round(fees * 0.30 + circuits * 100 * shot, 6)
+    aws.faults["create"], aws.fates = [None, LOST_REPLY, "ThrottlingException"], list(fates)
     command(f"learn 1 --colors 3 --steps 2 --device {target} {SUBMIT} {cap}", code=1)
     assert "throttling" in command("resume run.json", code=1).stderr
-    assert "fridge" in command("resume run.json", code=1).stderr
+    assert "failed: " in command("resume run.json", code=1).stderr
     values = json.loads(command("resume run.json --json").stdout)
 
     assert values["phase"] == pytest.approx(2 * math.pi / 3, abs=4 * values["standard_error"])
     assert values["standard_error"] < 0.3
     assert (values["circuits"], values["emulated"]) == (circuits, False)
     assert values["cost_usd"] == pytest.approx(cap)
-    assert [task.status for task in aws.tasks].count("COMPLETED") == circuits == len(aws.tasks) - 1
+    assert sum(task.successful_shots for task in aws.tasks) == circuits * 100
     aws.calls.clear()
     assert json.loads(command("resume run.json --json").stdout) == values
     assert not aws.calls
@@ -110,14 +118,14 @@ def test_a_training_run_survives_faults_and_pays_for_each_circuit_once(aws, targ
 @pytest.mark.parametrize(
     ("line", "price"),
     [
-        ("learn 1 --colors 3 --steps 2", "4.895"),  # two gradients of 4 circuits, and 3 more
-        ("solve 21 --colors 4 --strategy pairs", "1.335"),  # k − 1 circuits
+        ("learn 1 --colors 3 --steps 2", "2.495"),  # two gradients of 4 circuits, and 3 more
+        ("solve 21 --colors 4 --strategy pairs", "0.735"),  # k − 1 circuits in one set
         ("solve 0 --colors 4 --strategy classical", "1.78"),  # 4 guesses, though the first wins
     ],
 )
 def test_the_cap_must_cover_the_whole_run_before_it_starts(aws, line, price):
-    refusal = command(f"{line} --device iqm-garnet {SUBMIT} 1.30", code=2).stderr
-    assert f"could cost {price} USD, but the cap is 1.30 USD" in refusal
+    refusal = command(f"{line} --device iqm-garnet {SUBMIT} 0.70", code=2).stderr
+    assert f"could cost {price} USD, but the cap is 0.70 USD" in refusal
     assert not aws.calls["create"]
     assert not list(Path().iterdir())
 
@@ -139,7 +147,7 @@ def test_a_hopeless_submission_is_warned_of(aws, caplog):
 
 
 def test_the_manuals_examples_that_need_aws(aws):
-    manual = (Path(__file__).parents[2] / "docs" / "braket.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "submitting.md").read_text(encoding="utf-8")
     blocks = re.findall(r"<!-- needs-aws -->\n```(\w+)\n(.*?)```", manual, re.DOTALL)
     assert {language for language, _ in blocks} == {"sh", "python"}
     for language, block in blocks:
@@ -149,10 +157,11 @@ def test_the_manuals_examples_that_need_aws(aws):
             for line in block.splitlines():
                 command(line.removeprefix("pl-mastermind "))
     # The solve, the training run and the QNode.
-    assert len(aws.tasks) == 1 + 11 + 1
+    assert [len(task.sources) for task in aws.tasks] == [1, 4, 4, 3, 1]
 
 
 def test_timeout_cancel_and_taking_the_run_up_again(aws):
+    aws.documents[GARNET] = ladder_document(program_sets=None)
     aws.fates = ["COMPLETED", "QUEUED"]
     line = f"solve 2 --colors 3 --strategy pairs --device iqm-garnet {SUBMIT} 0.89 --timeout 0"
     assert "Timed out" in command(line, code=1).stderr

@@ -13,6 +13,7 @@ import numpy as np
 from pl_mastermind.devices.braket.lookup import find_target
 from pl_mastermind.devices.braket.requests import Backend
 from pl_mastermind.devices.braket.submitting.record import RecordFile
+from pl_mastermind.devices.braket.submitting.settings import AwsSettings, choose_region
 from pl_mastermind.errors import import_extra
 
 
@@ -39,12 +40,15 @@ def open_backend(target: Any, rng: np.random.Generator, spending: Spending) -> B
             "submit needs max_cost (--max-cost), the most US dollars to spend. "
             "A rehearsal gives the price."
         )
-    found = find_target(target)
+    settings = AwsSettings(spending.region, spending.bucket, spending.aws_profile)
+    found = find_target(target, settings)
+    if found.arn and settings.region:
+        choose_region(found.arn, settings.region, None)
     import_extra("qiskit", "qpu", "Compiling for a Braket target")
     if spending.submit and max_cost is not None:
         from pl_mastermind.devices.braket.submitting.submission import Submission
 
-        return Submission(found, _record_file(spending.record), max_cost, timeout)
+        return Submission(found, _record_file(spending.record), max_cost, timeout, settings)
     if spending.record is not None:
         logging.getLogger("pl_mastermind").warning("A rehearsal writes no record.")
     from pl_mastermind.devices.braket.rehearsing.rehearsal import Rehearsal
@@ -69,7 +73,7 @@ def _record_file(path: str | os.PathLike[str] | None) -> RecordFile:
         path = f"mastermind-run-{stamp}-{secrets.token_hex(3)}.json"
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"record must be the path of a file, not {path!r}")
-    file = RecordFile(path)
+    file = path if isinstance(path, RecordFile) else RecordFile(path)
     if file.path.is_dir() or not file.path.parent.is_dir():
         raise ValueError(f"record must name a file in a folder that exists, not {str(path)!r}")
     return file

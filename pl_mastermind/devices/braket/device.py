@@ -48,6 +48,9 @@ class MastermindBraket(qp.devices.Device):
         record: The file that keeps a submission's tasks and counts; by default a new one in the
             current directory. If it exists, its run is continued.
         timeout: The seconds to wait for a batch of tasks; by default, without end.
+        region: The AWS region for a managed simulator; a QPU has its own.
+        bucket: The S3 bucket for results; by default the Braket SDK's.
+        aws_profile: The profile in AWS's configuration whose credentials to use.
 
     >>> device = qp.device("mastermind.braket", target="iqm-garnet")
     >>> oracle = BlackPegOracle("10", colors=2)
@@ -71,10 +74,14 @@ class MastermindBraket(qp.devices.Device):
         max_cost: float | None = None,
         record: str | os.PathLike[str] | None = None,
         timeout: float | None = None,
+        region: str | None = None,
+        bucket: str | None = None,
+        aws_profile: str | None = None,
     ) -> None:
         super().__init__(wires=wires, shots=shots)
         rng = random_generator("global" if seed is None else seed)
-        self.backend = open_backend(target, rng, Spending(submit, max_cost, record, timeout))
+        spending = Spending(submit, max_cost, record, timeout, region, bucket, aws_profile)
+        self.backend = open_backend(target, rng, spending)
 
     @property
     def name(self) -> str:

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from pl_mastermind.devices.braket.submitting.settings import AwsSettings
 from pl_mastermind.devices.braket.targets.files import parse_reply, read_target, shipped_with
 from pl_mastermind.devices.braket.targets.profiles import shipped_profiles
 from pl_mastermind.devices.braket.targets.target import Target, check_arn
@@ -22,7 +23,9 @@ def names_target(device: object) -> bool:
     )
 
 
-def find_target(target: str | os.PathLike[str] | Target) -> Target:
+def find_target(
+    target: str | os.PathLike[str] | Target, settings: AwsSettings | None = None
+) -> Target:
     """The target that a profile's name, a file or an ARN stands for.
 
     Only an ARN that no shipped profile has needs AWS.
@@ -36,7 +39,7 @@ def find_target(target: str | os.PathLike[str] | Target) -> Target:
         if name.lower() in shipped_profiles():
             return read_target(shipped_profiles()[name.lower()])
         if name.lower().startswith("arn:"):
-            return _of_arn(name)
+            return _of_arn(name, settings)
         if not names_target(target) and os.sep not in target:
             raise ValueError(
                 f"target is {target!r}, but must be a file, an ARN or one of "
@@ -45,10 +48,10 @@ def find_target(target: str | os.PathLike[str] | Target) -> Target:
     return read_target(Path(target).expanduser())
 
 
-def _of_arn(arn: str) -> Target:
+def _of_arn(arn: str, settings: AwsSettings | None) -> Target:
     check_arn(arn)
     if shipped := shipped_with(arn):
         return shipped
     from pl_mastermind.devices.braket.submitting.service import Service
 
-    return parse_reply(Service(arn).describe_device(), arn)
+    return parse_reply(Service(arn, settings).describe_device(), arn)

@@ -1,7 +1,8 @@
 """The run record: a JSON file that knows of every task before Braket does.
 
 A record that one release wrote must open in all later ones. Add fields with defaults, and never
-change the meaning of an old one or the way the checksum is made.
+change the meaning of an old one or the way the checksum is made. A new field needs a new version,
+since earlier releases refuse fields that they do not know.
 """
 
 import contextlib
@@ -12,17 +13,19 @@ import json
 import os
 import re
 import uuid
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from pl_mastermind import __version__
+from pl_mastermind.devices.braket.targets.money import Prices
 from pl_mastermind.errors import RunError, import_extra
 from pl_mastermind.text_files import parse_json_object, read_text
 
 FORMAT = "pl-mastermind run record"
-VERSION = 1
+VERSION = 2
 
 # Besides Braket's own states: the request may or may not have arrived; it was turned down.
 UNCONFIRMED = "UNCONFIRMED"
@@ -39,7 +42,11 @@ def now() -> str:
 
 @dataclass
 class Task:
-    """One attempt at one circuit of the run."""
+    """One attempt at one circuit of the run.
+
+    The members of a program set are one task on Braket. They share its client token and its ARN,
+    and each has its own status, counts and part of the price.
+    """
 
     circuit: int  # its place in the run, from 0
     fingerprint: str
@@ -53,10 +60,16 @@ class Task:
     prices_usd: dict[str, float]
     cost_usd: float
     program: str
+    s3_bucket: str
+    s3_prefix: str
+    version: int = VERSION  # of the record, when this was sent
+    set_index: int | None = None  # its place in a program set
     status: str = UNCONFIRMED
     arn: str | None = None
     failure: str | None = None
     counts: dict[str, int] | None = None
+    all_qubits: list[int] | None = None  # all that the device reported, as in `all_counts`
+    all_counts: dict[str, int] | None = None
 
     @property
     def failed(self) -> bool:
@@ -67,6 +80,23 @@ class Task:
     def open(self) -> bool:
         return self.counts is None and not self.failed
 
+    @property
+    def returned_shots(self) -> int:
+        return sum((self.counts or {}).values())
+
+    def list_price(self, members: int) -> float:
+        """The least that it costs if all its shots run, in a task of this many circuits."""
+        prices = Prices(**self.prices_usd)
+        return prices.of_task(self.shots, 0) - prices.task * (1 - 1 / members)
+
+
+def circuit_names(tasks: Sequence[Task]) -> str:
+    """As in "Circuit 3", "Circuits 1 to 4" or "Circuits 1, 3"."""
+    numbers = [task.circuit + 1 for task in tasks]
+    if len(numbers) > 2 and numbers[-1] - numbers[0] == len(numbers) - 1:
+        return f"Circuits {numbers[0]} to {numbers[-1]}"
+    return f"Circuit{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+
 
 @dataclass
 class Record:
@@ -75,10 +105,12 @@ class Record:
     device_arn: str
     region: str
     account: str
-    s3_bucket: str
+    s3_bucket: str  # for the tasks to come
     s3_prefix: str
     max_cost_usd: float
     job: dict[str, Any] | None  # the arguments of `solve` or `learn_phase`
+    bucket_given: bool = False  # by an argument, and not by the environment or by default
+    aws_profile: str | None = None
     id: str = field(default_factory=lambda: str(uuid.uuid4()))
     release: str = __version__  # of pl-mastermind, when the run began
     created_at: str = field(default_factory=now)
@@ -95,19 +127,36 @@ class Record:
         """The last attempt at a circuit."""
         return next((task for task in reversed(self.tasks) if task.circuit == circuit), None)
 
-    def next_token(self, circuit: int, program: str) -> str:
+    def lacks(self, circuit: int) -> bool:
+        """Whether a circuit has neither a result nor a task that may yet give one."""
+        task = self.latest(circuit)
+        return task is None or task.failed
+
+    def members(self, token: str) -> list[Task]:
+        """The circuits of one task on Braket."""
+        return [task for task in self.tasks if task.client_token == token]
+
+    def next_token(self, programs: dict[int, str]) -> str:
         """Derived, not drawn, so that resuming an older copy of the record repeats its tokens."""
-        attempt = sum(task.circuit == circuit for task in self.tasks)
-        return str(uuid.uuid5(uuid.UUID(self.id), f"{circuit}/{attempt}/{program}"))
+        attempts = Counter(task.circuit for task in self.tasks)
+        parts = [f"{circuit}/{attempts[circuit]}/{text}" for circuit, text in programs.items()]
+        return str(uuid.uuid5(uuid.UUID(self.id), "/".join(parts)))
 
 
 class RecordFile:
-    """A record on disk, which several processes may use at once."""
+    """A record on disk, which several processes may use at once.
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    `reopens` is whether a submission that is given this file may lift the run's cancellation.
+    """
+
+    def __init__(self, path: str | os.PathLike[str], reopens: bool = True) -> None:
         # Resolved now: a script may change its directory, and a link must not be replaced.
         self.path = Path(path).expanduser().resolve()
+        self.reopens = reopens
         self._text: str | None = None
+
+    def __fspath__(self) -> str:
+        return str(self.path)
 
     def exists(self) -> bool:
         return self._text is not None or self.path.exists()
@@ -224,10 +273,18 @@ def _parse(text: str) -> Record:
         raise ValueError("its content does not match its checksum, so it has been changed")
     try:
         del content["format"], content["version"]
+        if version == 1:
+            _migrate_version_1(content)
         tasks = [Task(**task) for task in content.pop("tasks")]
         return Record(**content, tasks=tasks)
     except (TypeError, KeyError) as error:
         raise ValueError(f"its fields are not those of version {version} ({error})") from error
+
+
+def _migrate_version_1(content: dict[str, Any]) -> None:
+    """There, each task was one circuit, and all went to the run's one bucket."""
+    folder = {key: content[key] for key in ("s3_bucket", "s3_prefix")}
+    content["tasks"] = [{**task, **folder, "version": 1} for task in content["tasks"]]
 
 
 def _with_whole_numbers(content: dict[str, Any]) -> dict[str, Any]:

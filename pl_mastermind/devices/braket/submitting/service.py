@@ -1,93 +1,51 @@
-"""Calls to AWS through the Braket SDK, each failure with its cause and the next step."""
+"""Calls to AWS through the Braket SDK."""
 
 import contextlib
 import datetime
 import os
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import boto3
-import numpy as np
-from botocore import exceptions
 from braket.aws import AwsSession
-from braket.ir.openqasm import Program
-from braket.tasks import GateModelQuantumTaskResult
+from braket.ir.openqasm import Program, ProgramSet
 
+from pl_mastermind.devices.braket.submitting.failures import OTHER_BUCKET, ServiceError, explaining
 from pl_mastermind.devices.braket.submitting.record import Record, Task
-from pl_mastermind.errors import RunError
+from pl_mastermind.devices.braket.submitting.settings import AwsSettings, Folder, choose_region
 
-_DEFAULT_REGION = "us-east-1"
 # Allows for a local clock that is ahead of AWS's.
 _CLOCK_MARGIN = datetime.timedelta(hours=1)
 
-UNREADABLE = "UnreadableResult"  # a code of ours beside AWS's
-
-_SIGN_IN = "Run `aws configure` or `aws sso login`, or set AWS_PROFILE."
-OFFLINE = "{device} is offline. Try again when the Braket console shows it online."
-RETIRED = "{device} is retired. Choose another target; `pl-mastermind devices` lists some."
-_THROTTLED = "AWS is throttling this account's requests, also after retries. Wait a minute."
-_BAD_CREDENTIALS = f"AWS does not accept the credentials. {_SIGN_IN}"
-_DENIED = (
-    "AWS denied access. Enable Braket and third-party devices in the Braket console, and give "
-    "this user the AmazonBraketFullAccess policy."
-)
-_EXPLANATIONS = {
-    "DeviceOfflineException": OFFLINE,
-    "DeviceRetiredException": RETIRED,
-    "ThrottlingException": _THROTTLED,
-    "Throttling": _THROTTLED,
-    "SlowDown": _THROTTLED,
-    "ServiceQuotaExceededException": (
-        "A quota or spending limit of this AWS account is used up. Raise it in the AWS console, "
-        "or wait for other tasks to end."
-    ),
-    "AccessDeniedException": _DENIED,
-    "AccessDenied": _DENIED,
-    "ExpiredToken": _BAD_CREDENTIALS,
-    "ExpiredTokenException": _BAD_CREDENTIALS,
-    "InvalidClientTokenId": _BAD_CREDENTIALS,
-    "InvalidSignatureException": _BAD_CREDENTIALS,
-    "SignatureDoesNotMatch": _BAD_CREDENTIALS,
-    "UnrecognizedClientException": _BAD_CREDENTIALS,
-    "ResourceNotFoundException": "Braket does not know this ARN. Check it, and the AWS account.",
-    "NoSuchKey": "The result is not in S3. If it was moved or deleted, put it back.",
-    "ValidationException": "Braket turned the request down. Mend what it names.",
-}
-_CREDENTIAL_ERRORS = (
-    exceptions.NoCredentialsError,
-    exceptions.PartialCredentialsError,
-    exceptions.CredentialRetrievalError,
-    exceptions.ProfileNotFound,
-    exceptions.SSOError,
-    exceptions.TokenRetrievalError,
-)
-
-
-class ServiceError(RunError):
-    """A call to AWS failed. `code` is AWS's name for the error, if it answered."""
-
-    def __init__(self, message: str, code: str | None = None) -> None:
-        super().__init__(message)
-        self.code = code
-
 
 class Service:
-    """Braket, for one device."""
+    """Braket, for one device. A run that has a `record` stays in its region."""
 
-    def __init__(self, device_arn: str, region: str | None = None) -> None:
+    def __init__(
+        self, device_arn: str, settings: AwsSettings | None = None, record: Record | None = None
+    ) -> None:
         self._device_arn = device_arn
-        with self._explaining("connect to AWS"):
-            # A simulator's ARN names no region.
-            self.region: str = (
-                region
-                or device_arn.split(":")[3]
-                or os.environ.get("AWS_REGION")
-                or boto3.Session().region_name
-                or _DEFAULT_REGION
+        settings = settings or AwsSettings()
+        if record and settings.region not in (None, record.region):
+            raise ValueError(
+                f"region is {settings.region!r}, but this run's tasks are in {record.region}. "
+                "Leave the region out, or begin a run with a new record"
             )
-            self._session = AwsSession(boto3.Session(region_name=self.region))
+        with self._explaining("connect to AWS"):
+            self.profile = settings.aws_profile
+            # On another machine, the same account may go by another name.
+            if record and not self.profile and record.aws_profile:
+                known = record.aws_profile in boto3.Session().available_profiles
+                self.profile = record.aws_profile if known else None
+            if record:
+                self.region = record.region
+            else:
+                configured = boto3.Session(profile_name=self.profile).region_name
+                configured = os.environ.get("AWS_REGION") or configured
+                self.region = choose_region(device_arn, settings.region, configured)
+            session = boto3.Session(profile_name=self.profile, region_name=self.region)
+            self._session = AwsSession(session)
 
     def describe_device(self) -> dict[str, Any]:
         with self._explaining(f"look up {self._device_arn}"):
@@ -97,25 +55,46 @@ class Service:
         with self._explaining("identify the AWS account"):
             return self._session.account_id
 
-    def results_folder(self) -> tuple[str, str]:
-        """The bucket and the prefix that the SDK itself would use."""
-        with self._explaining("prepare the S3 bucket for results"):
-            if uri := os.environ.get("AMZN_BRAKET_TASK_RESULTS_S3_URI"):
-                return AwsSession.parse_s3_uri(uri.rstrip("/"))
-            return self._session.default_bucket(), "tasks"
+    def default_folder(self) -> Folder:
+        """The SDK's own bucket, which it creates if need be."""
+        action = "prepare the S3 bucket for results"
+        try:
+            with self._explaining(action):
+                return Folder(self._session.default_bucket())
+        except ServiceError as error:
+            if error.code != "AccessDenied":
+                raise
+            reason = "this user may not create buckets"
+        except ValueError:
+            reason = "another account owns the bucket of that name"
+        raise ServiceError(f"Could not {action}: {reason}. {OTHER_BUCKET}")
 
-    def create(self, record: Record, task: Task) -> str:
-        """The ARN of the task with this client token. `AwsDevice.run` cannot be given one."""
+    def create(self, record: Record, members: Sequence[Task]) -> str:
+        """The ARN of the task with the members' client token. `AwsDevice.run` cannot take one."""
+        first = members[0]
+        programs = [Program(source=member.program, inputs={}) for member in members]
+        action = programs[0] if first.set_index is None else ProgramSet(programs=programs)
+        request = {
+            "clientToken": first.client_token,
+            "deviceArn": self._device_arn,
+            "action": action.json(),
+            "shots": sum(member.shots for member in members),
+            "outputS3Bucket": first.s3_bucket,
+            # Braket does not report a task's token, but it does report this. See `tasks_of`.
+            "outputS3KeyPrefix": f"{first.s3_prefix}/{record.id}/{first.client_token}",
+        }
+        # A request that is repeated must be the same, and those of version 1 had no tags.
+        if first.version > 1:
+            tags = {"created-by": "pl-mastermind", "pl-mastermind-run": record.id}
+            try:
+                with self._explaining("submit a task"):
+                    return self._session.create_quantum_task(**request, tags=tags)
+            except ServiceError as error:
+                # Tagging is a right of its own, and not worth the run.
+                if "TagResource" not in str(error):
+                    raise
         with self._explaining("submit a task"):
-            return self._session.create_quantum_task(
-                clientToken=task.client_token,
-                deviceArn=self._device_arn,
-                action=Program(source=task.program, inputs={}).json(),
-                shots=task.shots,
-                outputS3Bucket=record.s3_bucket,
-                # Braket does not report a task's token, but it does report this. See `tasks_of`.
-                outputS3KeyPrefix=f"{record.s3_prefix}/{record.id}/{task.client_token}",
-            )
+            return self._session.create_quantum_task(**request)
 
     def tasks_of(self, record: Record) -> dict[str, str]:
         """The ARN of every task that Braket has for this run, by client token."""
@@ -137,31 +116,9 @@ class Service:
         with self._explaining(f"ask about {arn}"):
             return self._session.get_quantum_task(arn)
 
-    def download(
-        self, description: dict[str, Any], qubits: Sequence[int]
-    ) -> tuple[dict[str, int], float]:
-        """A finished task's counts on `qubits`, in that order, and a simulator's seconds."""
-        bucket, key = description["outputS3Bucket"], description["outputS3Directory"]
-        place = f"s3://{bucket}/{key}/results.json"
-        try:
-            with self._explaining(f"download {place}"):
-                reply = self._session.s3_client.get_object(Bucket=bucket, Key=f"{key}/results.json")
-                text = reply["Body"].read().decode()
-            result = GateModelQuantumTaskResult.from_string(text)
-            # Some devices report more qubits than were asked for, or in another order.
-            columns = [result.measured_qubits.index(qubit) for qubit in qubits]
-            bits = result.measurements[:, columns]
-            if not np.isin(bits, (0, 1)).all():
-                raise ValueError("a measurement is neither 0 nor 1")
-        except (ValueError, TypeError, AttributeError, IndexError, KeyError) as error:
-            raise ServiceError(
-                f"{place} does not hold measurements of the qubits {list(qubits)} ({error}). "
-                "If it was changed, put the original back.",
-                UNREADABLE,
-            ) from error
-        counts = Counter("".join(map(str, shot)) for shot in bits.tolist())
-        simulator = result.additional_metadata.simulatorMetadata
-        return dict(sorted(counts.items())), simulator.executionDuration / 1000 if simulator else 0
+    def download(self, bucket: str, key: str) -> bytes:
+        with self._explaining(f"download s3://{bucket}/{key}"):
+            return self._session.s3_client.get_object(Bucket=bucket, Key=key)["Body"].read()
 
     def cancel(self, arn: str) -> None:
         """Ask for a task to be cancelled. It is no error if it has ended already."""
@@ -172,27 +129,5 @@ class Service:
             if error.code != "ConflictException":
                 raise
 
-    @contextlib.contextmanager
-    def _explaining(self, action: str) -> Iterator[None]:
-        try:
-            yield
-        except exceptions.ClientError as error:
-            details = error.response.get("Error", {})
-            code = details.get("Code", "")
-            explanation = _EXPLANATIONS.get(code, "AWS reported an error. Try again later.")
-            raise ServiceError(
-                f"Could not {action}: {explanation.format(device=self._device_arn)} "
-                f"({code}: {details.get('Message', '')})",
-                code,
-            ) from error
-        except _CREDENTIAL_ERRORS as error:
-            raise ServiceError(
-                f"Could not {action}: no usable AWS credentials were found ({error}). {_SIGN_IN} "
-                "A rehearsal on a profile needs none."
-            ) from error
-        except (exceptions.ConnectionError, exceptions.HTTPClientError) as error:
-            raise ServiceError(
-                f"Could not {action}: no reply came from AWS ({error}). Check the network."
-            ) from error
-        except exceptions.BotoCoreError as error:
-            raise ServiceError(f"Could not {action}: {error}. Check the AWS settings.") from error
+    def _explaining(self, action: str) -> contextlib.AbstractContextManager[None]:
+        return explaining(action, self._device_arn)

@@ -4,25 +4,39 @@ The n-th circuit of a run belongs to the n-th circuit of its record. Running a p
 its record therefore replays what was measured, and submits only what lies beyond.
 """
 
+import contextlib
 import dataclasses
 import functools
 import logging
 import uuid
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pl_mastermind.devices.braket.compiling.batches import most_price
+from pl_mastermind.devices.braket.compiling.batches import batch_price, divide, most_price, shares
 from pl_mastermind.devices.braket.compiling.compiler import Compiler
-from pl_mastermind.devices.braket.compiling.lowering import lower
+from pl_mastermind.devices.braket.compiling.lowering import Lowered, lower
 from pl_mastermind.devices.braket.compiling.program import Program
 from pl_mastermind.devices.braket.rehearsing import emulator
 from pl_mastermind.devices.braket.requests import Request, Usage
+from pl_mastermind.devices.braket.submitting import continuity
+from pl_mastermind.devices.braket.submitting.availability import require_device
+from pl_mastermind.devices.braket.submitting.failures import blames_bucket
 from pl_mastermind.devices.braket.submitting.jobs import pack_result
-from pl_mastermind.devices.braket.submitting.record import Record, RecordFile, Task, now
-from pl_mastermind.devices.braket.submitting.service import OFFLINE, RETIRED, Service
+from pl_mastermind.devices.braket.submitting.record import REFUSED, Record, RecordFile, Task, now
+from pl_mastermind.devices.braket.submitting.sending import (
+    RefusedError,
+    Sender,
+    require_not_cancelled,
+)
+from pl_mastermind.devices.braket.submitting.service import Service
+from pl_mastermind.devices.braket.submitting.settings import (
+    AwsSettings,
+    folder_of_environment,
+    is_reserved,
+)
 from pl_mastermind.devices.braket.submitting.tracking import Tracker, pointing_to
 from pl_mastermind.devices.braket.targets.files import live_target
 from pl_mastermind.devices.braket.targets.money import dollars, exceeds
@@ -38,7 +52,12 @@ class Submission:
     """AWS is contacted only when a circuit has no result in the record."""
 
     def __init__(
-        self, target: Target, file: RecordFile, max_cost: float, timeout: float | None
+        self,
+        target: Target,
+        file: RecordFile,
+        max_cost: float,
+        timeout: float | None,
+        settings: AwsSettings,
     ) -> None:
         if target.arn is None:
             raise ValueError(
@@ -48,23 +67,27 @@ class Submission:
             )
         self.job: dict[str, Any] | None = None
         self.target, self._arn, self._file = target, target.arn, file
-        self._max_cost, self._timeout = max_cost, timeout
-        self._tracker = Tracker(file, lambda: self._service)
+        self._max_cost, self._timeout, self._settings = max_cost, timeout, settings
+        self._tracker = Tracker(file, connect=lambda: self._service)
+        self._sender = Sender(file, self._tracker)
         self.record: Path | None = file.path
         self.used: list[Usage] = []
         self._taken_up = False
+        self._recognized: set[tuple[str, str]] = set()  # old fingerprints, and ours for each
         self._compiler: Compiler | None = None
         self._described: Any = None
 
     def approve(
         self, requests: Sequence[Request], most_circuits: int, batches: Sequence[int] = ()
     ) -> None:
+        if self.job and self._record():
+            continuity.stop_old_training(self._file, self._tracker, self._timeout)
         with pointing_to(self._file):
             record = self._record()
             # A run that is under way was approved when it began, and `run` still guards the cap.
             if record is None or record.latest(len(self.used)) is None:
                 programs = self._compile(requests)
-                price = most_price(programs, [r.shots for r in requests], most_circuits)
+                price = most_price(programs, [r.shots for r in requests], most_circuits, batches)
                 self._check_cap(record, price, "The run could cost")
                 if (worst := min(p.error_free_probability() for p in programs)) < _HOPELESS:
                     message = "Expect mostly noise: a shot is free of errors with probability %.2g."
@@ -72,16 +95,21 @@ class Submission:
 
     def run(self, requests: Sequence[Request]) -> list[np.ndarray]:
         batch = dict(enumerate(requests, start=len(self.used)))
-        prints = {n: lower(r.operations, r.measured).fingerprint() for n, r in batch.items()}
+        lowered = {n: lower(request.operations, request.measured) for n, request in batch.items()}
         with pointing_to(self._file):
             if record := self._record():
-                for circuit, request in batch.items():
-                    self._check_same(record.latest(circuit), prints[circuit], request.shots)
+                self._check_same(record, batch, lowered)
                 self._take_up(record)
+                self._tracker.reconsider(batch)
                 self._tracker.collect(batch)
-            self._send_missing(batch, prints)
+                self._repeat_unconfirmed(batch)
+            self._send_missing(batch, lowered)
+            # Another process may have put a circuit of its own in one of these places.
+            self._check_same(self._file.read(), batch, lowered)
             self._tracker.wait(batch, self._timeout)
             record = self._file.read()
+            if any(map(record.lacks, batch)):
+                require_not_cancelled(record)
             outcomes = [_outcome(record, circuit) for circuit in batch]
         # Only now, so that calling a QNode again after an error takes up the same tasks.
         self.used += [usage for _, usage in outcomes]
@@ -91,12 +119,14 @@ class Submission:
         """Save what `job` returned, so that `resume` can show it without AWS."""
         if self.job and self.used:
             with self._file.editing() as record:
-                if record.job == self.job and record.result is None:
+                if self._is_same_job(record) and record.result is None:
                     record.result = pack_result(result)
 
     @functools.cached_property
     def _service(self) -> Service:
-        return Service(self._arn, self._file.read().region if self._file.exists() else None)
+        return Service(
+            self._arn, self._settings, self._file.read() if self._file.exists() else None
+        )
 
     def _record(self) -> Record | None:
         """The record if there is one yet, once it is known to be this run's."""
@@ -105,10 +135,12 @@ class Submission:
         record = self._file.read()
         if record.device_arn != self._arn:
             raise self._foreign(f"it is for {record.device_arn}")
-        if self.job and record.job and record.job != self.job:
-            keys = [key for key in self.job if self.job[key] != record.job.get(key)]
+        if self.job and record.job and (keys := continuity.differences(self.job, record.job)):
             raise self._foreign(f"it differs in {', '.join(keys)}")
         return record
+
+    def _is_same_job(self, record: Record) -> bool:
+        return bool(self.job and record.job and not continuity.differences(self.job, record.job))
 
     def _take_up(self, record: Record) -> None:
         """Continue a record that was there before, under this run's cap."""
@@ -120,7 +152,8 @@ class Submission:
                 results,
             )
             with self._file.editing() as record:
-                record.max_cost_usd, record.cancelled = self._max_cost, False
+                record.max_cost_usd = self._max_cost
+                record.cancelled = record.cancelled and not self._file.reopens
             self._taken_up = True
 
     def _foreign(self, reason: str) -> ValueError:
@@ -129,35 +162,56 @@ class Submission:
             "Repeat that run exactly, with the release that began it, or give a new path."
         )
 
-    def _check_same(self, task: Task | None, fingerprint: str, shots: int) -> None:
-        if task and task.fingerprint != fingerprint:
-            raise self._foreign(f"its circuit {task.circuit + 1} has other gates")
-        if task and task.shots != shots:
-            raise self._foreign(f"its circuit {task.circuit + 1} has {task.shots} shots")
+    def _check_same(
+        self, record: Record, batch: dict[int, Request], lowered: dict[int, Lowered]
+    ) -> None:
+        for circuit, request in batch.items():
+            if (task := record.latest(circuit)) is None:
+                continue
+            prints = task.fingerprint, lowered[circuit].fingerprint()
+            if prints[0] != prints[1] and prints not in self._recognized:
+                self._check_other_gates(record, task, lowered[circuit])
+                if not task.failed:
+                    self._recognized.add(prints)
+            if task.shots != request.shots:
+                raise self._foreign(f"its circuit {circuit + 1} has {task.shots} shots")
+            if not task.failed and len(task.measured_qubits) < len(request.measured):
+                raise self._foreign(f"its circuit {circuit + 1} measures fewer wires")
+
+    def _check_other_gates(self, record: Record, task: Task, circuit: Lowered) -> None:
+        """Releases differ in their gates, which must not cost a run its results."""
+        solving = self._is_same_job(record) and record.job and record.job["function"] == "solve"
+        if solving or task.version == 1:
+            if task.failed:
+                return
+            same = continuity.gives_the_same(task, circuit)
+            # Past the simulator, the same solve of the same game is taken to ask the same.
+            if same or (same is None and solving):
+                message = "Circuit %d was sent with other gates for the same outcomes, and is kept."
+                _log.log(logging.INFO if solving else logging.WARNING, message, task.circuit + 1)
+                return
+        saved = ". `pl-mastermind resume` shows its result" if record.result else ""
+        raise self._foreign(f"its circuit {task.circuit + 1} has other gates{saved}")
 
     def _compile(self, requests: Sequence[Request]) -> list[Program]:
         """Programs for the device as it is now, checked against all its limits."""
         reply = self._service.describe_device()
-        if reply["deviceStatus"] in ("OFFLINE", "RETIRED"):
-            reason = OFFLINE if reply["deviceStatus"] == "OFFLINE" else RETIRED
-            raise RunError(reason.format(device=self.target.name))
+        require_device(reply, self.target.name)
         if self._compiler is None or reply["deviceCapabilities"] != self._described:
             self._compiler = Compiler(live_target(reply, self.target))
             self._described = reply["deviceCapabilities"]
-            if reply["deviceStatus"] != "ONLINE":
-                status = reply["deviceStatus"].lower()
-                _log.warning("%s is %s, so its tasks may wait.", self.target.name, status)
+        self._tracker.outlook.before_sending(reply)
         programs = []
-        for operations, measured, shots in requests:
-            self._compiler.target.check_shots(shots)
-            programs.append(self._compiler.compile(operations, measured))
+        for request in requests:
+            self._compiler.target.check_shots(request.shots)
+            programs.append(self._compiler.compile(request.operations, request.measured))
             emulator.validate(programs[-1])
         return programs
 
     def _check_cap(self, record: Record | None, price: float, subject: str) -> None:
         spent = record.cost_usd if record else 0.0
         total = spent + price
-        if exceeds(total, self._max_cost):
+        if exceeds(total, self._max_cost) and not is_reserved(self._arn):
             raise (RunError if spent else TooLargeError)(
                 f"{subject} {dollars(price)}"
                 + (f" on top of {dollars(spent)} so far" if spent else "")
@@ -166,90 +220,143 @@ class Submission:
                 + ("." if spent else ", or take fewer shots.")
             )
 
-    def _send_missing(self, batch: dict[int, Request], prints: dict[int, str]) -> None:
-        record = self._record()
-        latest = {circuit: record and record.latest(circuit) for circuit in batch}
-        new = {n: batch[n] for n, task in latest.items() if not task or task.failed}
-        programs = {}
-        if new:
-            requests = list(new.values())
-            programs = dict(zip(new, self._compile(requests), strict=True))
-            price = most_price(list(programs.values()), [r.shots for r in requests], len(new))
-            self._check_cap(record, price, "This batch of circuits would cost")
-        if record is None:
-            self._create_record()
+    def _repeat_unconfirmed(self, batch: dict[int, Request]) -> None:
+        tasks = [task for task in map(self._file.read().latest, batch) if task and task.open]
+        for token in dict.fromkeys(task.client_token for task in tasks if not task.arn):
+            require_not_cancelled(self._file.read())
+            self._update_destination()
+            self._reprice(token)
+            # It may be stale: compiled for another calibration, or by another release.
+            with contextlib.suppress(RefusedError):
+                self._sender.repeat(token)
 
-        def make_task(circuit: int, record: Record) -> Task:
-            if circuit not in programs:
-                raise RunError("Another process is changing this run.")
-            program, shots = programs[circuit], batch[circuit].shots
-            # Again, under the lock: another process may have spent in the meantime.
-            self._check_cap(record, program.price(shots), "The next circuit would cost")
-            if earlier := record.latest(circuit):
-                _log.warning("%s Submitting its circuit again.", _failure(earlier))
-            return Task(
+    def _reprice(self, token: str) -> None:
+        """A request that is repeated is paid for at today's price, and under today's cap."""
+        prices = live_target(self._service.describe_device(), self.target).prices
+        with self._file.editing() as record:
+            members = record.members(token)
+            if members[0].open and not members[0].arn:
+                costs = []
+                for task in members:
+                    task.prices_usd = dataclasses.asdict(prices)
+                    costs.append(max(task.cost_usd, task.list_price(len(members))))
+                    task.cost_usd = 0.0
+                self._check_cap(record, sum(costs), "The unconfirmed task would cost")
+                for task, cost in zip(members, costs, strict=True):
+                    task.cost_usd = 0.0 if is_reserved(self._arn) else cost
+
+    def _send_missing(self, batch: dict[int, Request], lowered: dict[int, Lowered]) -> None:
+        record = self._record()
+        if not (missing := [n for n in batch if record is None or record.lacks(n)]):
+            return
+        if record:
+            require_not_cancelled(record)
+        programs, shots = (
+            self._compile([batch[n] for n in missing]),
+            [batch[n].shots for n in missing],
+        )
+        self._check_cap(record, batch_price(programs, shots), "This batch of circuits would cost")
+        if record:
+            self._update_destination()
+        else:
+            self._create_record()
+        drafts = {
+            circuit: _Draft(program, count, lowered[circuit].fingerprint())
+            for circuit, program, count in zip(missing, programs, shots, strict=True)
+        }
+        for places in divide(programs, shots):
+            circuits = [missing[place] for place in places]
+            self._sender.send(circuits, functools.partial(self._make_members, drafts))
+
+    def _make_members(
+        self, drafts: dict[int, "_Draft"], record: Record, circuits: list[int]
+    ) -> list[Task]:
+        programs = [drafts[circuit].program for circuit in circuits]
+        prices = shares(programs, [drafts[circuit].shots for circuit in circuits])
+        # Again, under the lock: another process may have spent in the meantime.
+        self._check_cap(record, sum(prices), "The next task would cost")
+        for failure in dict.fromkeys(map(_failure, filter(None, map(record.latest, circuits)))):
+            _log.warning("%s Submitting again what has no result.", failure)
+        token = record.next_token({circuit: drafts[circuit].program.source for circuit in circuits})
+        return [
+            Task(
                 circuit=circuit,
-                fingerprint=prints[circuit],
-                shots=shots,
-                client_token=record.next_token(circuit, program.source),
+                fingerprint=drafts[circuit].fingerprint,
+                shots=drafts[circuit].shots,
+                client_token=token,
                 sent_at=now(),
                 qubits=len(program.qubits),
                 two_qubit_gates=program.two_qubit_gates,
                 measured_qubits=list(program.measured),
                 calibration_date=program.target.date,
                 prices_usd=dataclasses.asdict(program.target.prices),
-                cost_usd=program.price(shots),
+                cost_usd=0.0 if is_reserved(self._arn) else prices[place],
                 program=program.source,
+                s3_bucket=record.s3_bucket,
+                s3_prefix=record.s3_prefix,
+                set_index=place if len(circuits) > 1 else None,
             )
-
-        for circuit, task in latest.items():
-            if not task or task.failed or not task.arn:
-                if task and not task.failed:
-                    self._reprice(circuit)
-                self._tracker.send(circuit, functools.partial(make_task, circuit))
-        # Another process may have put a circuit of its own in one of these places.
-        record = self._file.read()
-        for circuit, request in batch.items():
-            self._check_same(record.latest(circuit), prints[circuit], request.shots)
-
-    def _reprice(self, circuit: int) -> None:
-        """A request that is repeated is paid for at today's price, and under today's cap."""
-        prices = live_target(self._service.describe_device(), self.target).prices
-        with self._file.editing() as record:
-            task = record.latest(circuit)
-            if task and task.open and not task.arn:
-                price, task.cost_usd = max(task.cost_usd, prices.of_task(task.shots, 0)), 0.0
-                self._check_cap(record, price, "The unconfirmed task would cost")
-                task.cost_usd, task.prices_usd = price, dataclasses.asdict(prices)
+            for place, (circuit, program) in enumerate(zip(circuits, programs, strict=True))
+        ]
 
     def _create_record(self) -> None:
-        service = self._service
-        account, (bucket, prefix) = service.account(), service.results_folder()
-        self._file.create(
-            Record(self._arn, service.region, account, bucket, prefix, self._max_cost, self.job)
+        service, given = self._service, self._settings.folder
+        account = service.account()
+        bucket, prefix = given or folder_of_environment() or service.default_folder()
+        record = Record(
+            self._arn, service.region, account, bucket, prefix, self._max_cost, self.job
         )
+        record.bucket_given, record.aws_profile = given is not None, service.profile
+        self._file.create(record)
         self._taken_up = True
         self._record()
         _log.warning("Submitting to %s. The run record is %s", self.target.name, self._file.path)
 
+    def _update_destination(self) -> None:
+        """Take up a new bucket for the tasks to come. Those that exist keep theirs."""
+        service, folder = self._tracker.service, self._settings.folder
+        with self._file.editing() as record:
+            last = record.tasks[-1] if record.tasks else None
+            refused = last and last.status == REFUSED and blames_bucket(last.failure or "")
+            if folder is None and (refused or not record.bucket_given):
+                folder = folder_of_environment()
+            if folder is None and refused and not record.bucket_given:
+                folder = service.default_folder()
+            if folder and folder != (record.s3_bucket, record.s3_prefix):
+                record.s3_bucket, record.s3_prefix = folder
+                _log.warning("The results of new tasks go to s3://%s/%s.", *folder)
+            record.bucket_given |= self._settings.bucket is not None
+            record.aws_profile = self._settings.aws_profile or record.aws_profile
+
+
+class _Draft(NamedTuple):
+    """A circuit that is ready to be sent."""
+
+    program: Program
+    shots: int
+    fingerprint: str
+
 
 def _failure(task: Task) -> str:
+    if task.status == REFUSED:
+        return "Braket refused the last request, which cost nothing."
     reason = f": {task.failure.rstrip('.')}" if task.failure else ""
     ending = "failed" if task.status == "FAILED" else f"was {task.status.lower()}"
-    return f"The task {task.arn or task.client_token} {ending}{reason}."
+    part = "The task" if task.set_index is None else "Part or all of the program set"
+    return f"{part} {task.arn or task.client_token} {ending}{reason}."
 
 
 def _outcome(record: Record, circuit: int) -> tuple[np.ndarray, Usage]:
     attempts = [task for task in record.tasks if task.circuit == circuit]
     task = attempts[-1]
     if task.counts is None:
-        raise RunError(f"{_failure(task)} Resuming submits that circuit again.")
+        raise RunError(f"{_failure(task)} Resuming submits again what has no result.")
     strings = sorted(task.counts)
     bits = np.array([list(map(int, string)) for string in strings])
     samples = np.repeat(bits, [task.counts[string] for string in strings], axis=0)
     if len(samples) != task.shots:
         _log.warning("%s returned %d of its %d shots.", task.arn, len(samples), task.shots)
     # Counts have no order. This one keeps any part of the shots fair, and recurs in a replay.
-    np.random.default_rng(uuid.UUID(task.client_token).int).shuffle(samples)
+    np.random.default_rng(uuid.UUID(task.client_token).int + (task.set_index or 0)).shuffle(samples)
     cost = sum(attempt.cost_usd for attempt in attempts)
     return samples, Usage(task.qubits, task.two_qubit_gates, cost)

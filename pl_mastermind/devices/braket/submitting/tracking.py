@@ -1,4 +1,4 @@
-"""Follows the tasks of a record on Braket: sends, finds, collects and cancels them."""
+"""Follows the tasks of a record on Braket: finds, collects and cancels them."""
 
 import contextlib
 import datetime
@@ -6,107 +6,142 @@ import functools
 import logging
 import shlex
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any
 
-from pl_mastermind.devices.braket.submitting.record import REFUSED, Record, RecordFile, Task
-from pl_mastermind.devices.braket.submitting.service import UNREADABLE, Service, ServiceError
-from pl_mastermind.devices.braket.targets.money import Prices
+from pl_mastermind import progress
+from pl_mastermind.devices.braket.submitting.availability import Outlook
+from pl_mastermind.devices.braket.submitting.failures import ServiceError
+from pl_mastermind.devices.braket.submitting.record import (
+    REFUSED,
+    Record,
+    RecordFile,
+    Task,
+    circuit_names,
+)
+from pl_mastermind.devices.braket.submitting.results import ResultFiles
+from pl_mastermind.devices.braket.submitting.service import Service
+from pl_mastermind.devices.braket.submitting.settings import AwsSettings
+from pl_mastermind.devices.braket.submitting.settling import examine, settle
 from pl_mastermind.errors import RunError
 
 # AWS does not say how long it remembers a client token. Beyond this, it alone is not relied on.
 _TOKEN_TRUSTED_FOR = datetime.timedelta(hours=1)
 _FIRST_POLL_SECONDS, _LONGEST_POLL_SECONDS = 0.1, 15.0
+_SECONDS_FOR_A_CANCEL = 10.0
 
 _log = logging.getLogger("pl_mastermind")
+
+
+class HaltedError(RunError):
+    """A run stops, and resuming it as it stands would not help."""
 
 
 class Tracker:
     """Every step is in the record before the next one starts, so any step may be the last."""
 
-    def __init__(self, file: RecordFile, connect: Callable[[], Service] | None = None) -> None:
-        self._file = file
-        self._connect = connect
-        # What Braket had of this run when it was taken up; a run begun here needs no search.
-        self._listed: dict[str, str] | None = None if file.exists() else {}
+    def __init__(
+        self,
+        file: RecordFile,
+        settings: AwsSettings | None = None,
+        connect: Callable[[], Service] | None = None,
+    ) -> None:
+        self.outlook = Outlook()
+        self._file, self._settings, self._connect = file, settings, connect
+        self._unfinished: dict[str | None, dict[str, Any]] = {}  # Braket's last word, by ARN
 
     @functools.cached_property
     def service(self) -> Service:
         record = self._file.read()
-        service = self._connect() if self._connect else Service(record.device_arn, record.region)
+        if self._connect:
+            service = self._connect()
+        else:
+            service = Service(record.device_arn, self._settings, record)
         # Another account would neither find the tasks nor know their tokens, and would pay again.
         if (account := service.account()) != record.account:
             raise RunError(
                 f"This run was started in the AWS account {record.account}, but the credentials "
-                f"are those of {account}. Switch accounts, with AWS_PROFILE for example."
+                f"are those of {account}. Switch accounts, with --aws-profile for example."
             )
         return service
 
-    def send(self, circuit: int, make_task: Callable[[Record], Task]) -> None:
-        """See to it that a task exists for this circuit, and no second one."""
-        service = self.service
-        with self._file.editing() as record:
-            task = record.latest(circuit)
-            if task and task.arn and not task.failed:
-                return
-            if record.cancelled:
-                raise RunError("The run was cancelled, so nothing more is submitted.")
-            searched = False
-            if task is None or task.failed:
-                task = make_task(record)
-                task.arn = self._unrecorded(record, task)
-                record.tasks.append(task)
-                self._file.write(record)
-            else:
-                searched = self._search(record, task)
-            try:
-                task.arn = task.arn or service.create(record, task)
-            except ServiceError as error:
-                # One refusal proves nothing: it may have met a retry of a request that got through.
-                # After a search, it does, and the circuit can be compiled anew.
-                if searched and error.code == "ValidationException":
-                    task.status, task.failure, task.cost_usd = REFUSED, str(error), 0.0
-                    self._file.write(record)
+    def search(self, record: Record, task: Task) -> tuple[str | None, bool]:
+        """The ARN of an unconfirmed task if it has one, and whether the search worked."""
+        try:
+            return self.service.tasks_of(record).get(task.client_token), True
+        except ServiceError:
+            sent = datetime.datetime.fromisoformat(task.sent_at)
+            if datetime.datetime.now(datetime.UTC) - sent > _TOKEN_TRUSTED_FOR:
                 raise
-            task.status = "CREATED"
-        _log.info("Circuit %d is the task %s.", circuit + 1, task.arn)
+            return None, False
 
     def collect(self, circuits: Collection[int] | None = None) -> list[Task]:
         """Look once at each open task, save what has changed, and return those still open."""
         errors = []
-        for task in self._open(circuits):
-            try:
-                self._update(task)
-            except ServiceError as error:
+        for task in _one_a_token(self._open(circuits)):
+            if arn := task.arn or self.search(self._file.read(), task)[0]:
                 # One result that is missing from S3 must not keep the others from being saved.
-                if error.code not in ("NoSuchKey", UNREADABLE):
-                    raise
-                errors.append(error)
+                errors += self._update(task.client_token, arn)
         if errors:
             raise errors[0]
         return self._open(circuits)
 
+    def reconsider(self, circuits: Collection[int]) -> None:
+        """Look again at attempts that gave nothing, before their circuits are paid for again."""
+        record = self._file.read()
+        failed = [task for task in map(record.latest, circuits) if task and task.failed]
+        listed: dict[str, str] = {}
+        if any(task.status == REFUSED for task in failed):
+            with contextlib.suppress(ServiceError):
+                listed = self.service.tasks_of(record)
+        for task in _one_a_token(failed):
+            if arn := task.arn or listed.get(task.client_token):
+                try:
+                    self._update(task.client_token, arn)
+                except ServiceError as error:
+                    # Braket forgets old tasks.
+                    if error.code != "ResourceNotFoundException":
+                        raise
+
     def wait(self, circuits: Collection[int] | None, timeout: float | None) -> None:
         """Collect until every task that Braket is known to have has ended."""
-        start, pause = time.monotonic(), _FIRST_POLL_SECONDS
-        while waiting := [task for task in self.collect(circuits) if task.arn]:
-            left = pause if timeout is None else timeout - (time.monotonic() - start)
-            if left <= 0:
-                raise RunError(
-                    f"Timed out after {timeout:g} seconds, with {len(waiting)} of the tasks not "
-                    f"finished ({waiting[0].status.lower()}). They stay on Braket."
-                )
-            time.sleep(min(pause, left))
-            pause = min(1.5 * pause, _LONGEST_POLL_SECONDS)
+        if waiting := self._poll(circuits, timeout):
+            raise RunError(
+                f"Timed out after {timeout:g} seconds, with {len(waiting)} of the tasks not "
+                f"finished ({waiting[0].status.lower()}). They stay on Braket. "
+                f"{self.outlook}".rstrip()
+            )
 
-    def cancel(self) -> None:
-        """Stop the run. Results that exist are collected all the same."""
+    def cancel(self, timeout: float | None = None) -> None:
+        """Stop the run. Results that exist, or come in the next seconds, are collected."""
         with self._file.editing() as record:
             record.cancelled = True
-        for task in self._open(None):
+        for task in _one_a_token(self._open(None)):
             if arn := task.arn or self.service.tasks_of(record).get(task.client_token):
                 self.service.cancel(arn)
-        self.collect()
+        if self._poll(None, _SECONDS_FOR_A_CANCEL if timeout is None else timeout):
+            _log.warning(
+                "Braket has not stopped every task yet. One that has begun can still complete, "
+                "and is then paid for. `pl-mastermind resume %s` collects it, and submits nothing.",
+                shlex.quote(str(self._file.path)),
+            )
+
+    def _poll(self, circuits: Collection[int] | None, timeout: float | None) -> list[Task]:
+        """The tasks that have not ended when the time is up."""
+        start, pause = time.monotonic(), _FIRST_POLL_SECONDS
+        total = shown = len(_one_a_token(self._open(circuits)))
+        with progress.working("Waiting for Braket", total if total > 1 else None) as advance:
+            while waiting := _one_a_token(task for task in self.collect(circuits) if task.arn):
+                advance(shown - len(waiting))
+                shown = len(waiting)
+                if description := self._unfinished.get(waiting[0].arn):
+                    self.outlook.while_waiting(description, self.service.describe_device)
+                left = pause if timeout is None else timeout - (time.monotonic() - start)
+                if left <= 0:
+                    break
+                time.sleep(min(pause, left))
+                pause = min(1.5 * pause, _LONGEST_POLL_SECONDS)
+        return waiting
 
     def _open(self, circuits: Collection[int] | None) -> list[Task]:
         tasks = self._file.read().tasks
@@ -114,59 +149,46 @@ class Tracker:
             task for task in tasks if task.open and (circuits is None or task.circuit in circuits)
         ]
 
-    def _unrecorded(self, record: Record, task: Task) -> str | None:
-        """The ARN of a task that Braket has and the record lacks, being an older copy."""
-        if self._listed is None:
-            try:
-                self._listed = self.service.tasks_of(record)
-            except ServiceError:
-                self._listed = {}  # the client token is the remaining safeguard
-        known = {saved.client_token for saved in record.tasks}
-        unknown = {token: arn for token, arn in self._listed.items() if token not in known}
-        if unknown and task.client_token not in unknown:
-            raise ValueError(
-                f"{self._file.path} is an older copy of its run record, and the device's "
-                f"calibration has changed since: it lacks {', '.join(unknown.values())}. Nothing "
-                "was submitted. Resume the latest copy."
-            )
-        return unknown.get(task.client_token)
-
-    def _search(self, record: Record, task: Task) -> bool:
-        """Give an unconfirmed task its ARN if it has one, and say whether the search worked."""
-        try:
-            task.arn = self.service.tasks_of(record).get(task.client_token)
-        except ServiceError:
-            sent = datetime.datetime.fromisoformat(task.sent_at)
-            if datetime.datetime.now(datetime.UTC) - sent > _TOKEN_TRUSTED_FOR:
-                raise
-            return False
-        return True
-
-    def _update(self, task: Task) -> None:
-        if not task.arn:
-            self._search(self._file.read(), task)
-        if not task.arn:
-            return
-        description = self.service.describe_task(task.arn)
-        changes: dict[str, Any] = {"arn": task.arn, "status": description["status"]}
-        prices = Prices(**task.prices_usd)
-        if description["status"] == "COMPLETED":
-            changes["counts"], seconds = self.service.download(description, task.measured_qubits)
-            changes["cost_usd"] = prices.of_task(task.shots, seconds)
-        elif description["status"] in ("FAILED", "CANCELLED"):
-            changes["failure"] = description.get("failureReason")
-            # The SDK's cost tracker takes such a QPU task to be free; here, shots that ran count.
-            if not prices.minute:
-                done = description.get("numSuccessfulShots")
-                changes["cost_usd"] = prices.of_task(done, 0) if done else 0.0
-        elif description["status"] == task.status:
-            return
+    def _update(self, token: str, arn: str) -> list[ServiceError]:
+        """Save what Braket says of one task, and return why any result could not be read."""
+        description = self.service.describe_task(arn)
+        status, before = description["status"], self._file.read().members(token)
+        findings = None
+        if status in ("COMPLETED", "FAILED", "CANCELLED"):
+            files = ResultFiles(self.service.download, description, len(before))
+            findings = examine(before, description, files)
+        else:
+            self._unfinished[arn] = description
+            if all(task.status == status for task in before):
+                return []
         with self._file.editing() as record:
-            for saved in record.tasks:
-                if saved.client_token == task.client_token and saved.open:
-                    vars(saved).update(changes)
-        if description["status"] != task.status:
-            _log.info("Circuit %d is %s.", task.circuit + 1, description["status"].lower())
+            members = record.members(token)
+            for task in members:
+                task.arn = arn
+                if task.status == REFUSED:
+                    task.failure, task.cost_usd = None, task.list_price(len(members))
+                if task.open or task.status == REFUSED:
+                    task.status = status
+            if findings is not None:
+                settle(members, description, findings)
+        _report(before, members, record.cancelled)
+        return [found for found in (findings or {}).values() if isinstance(found, ServiceError)]
+
+
+def _one_a_token(tasks: Iterable[Task]) -> list[Task]:
+    """The circuits of a program set are one task on Braket."""
+    return list({task.client_token: task for task in tasks}.values())
+
+
+def _report(before: list[Task], after: list[Task], cancelled: bool) -> None:
+    changed = [new for old, new in zip(before, after, strict=True) if old.status != new.status]
+    for status in dict.fromkeys(task.status for task in changed):
+        names = circuit_names([task for task in changed if task.status == status])
+        if cancelled and status == "COMPLETED":
+            message = "%s completed despite the cancel. The result is paid for, and in the record."
+            _log.warning(message, names)
+        else:
+            _log.info("%s: %s.", names, status.lower())
 
 
 @contextlib.contextmanager
@@ -179,7 +201,7 @@ def pointing_to(file: RecordFile) -> Iterator[None]:
     try:
         yield
     except RunError as error:
-        if not file.exists():
+        if isinstance(error, HaltedError) or not file.exists():
             raise
         raise RunError(f"{error} {advice}") from error
     except KeyboardInterrupt:

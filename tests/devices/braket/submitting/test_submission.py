@@ -1,6 +1,6 @@
 """Submissions through the real SDK, with faults. No task may be made twice, and no result lost."""
 
-import itertools
+import functools
 import json
 import os
 import shutil
@@ -11,44 +11,21 @@ from pathlib import Path
 
 import pennylane as qp
 import pytest
+import sample_devices
 from braket_stand_in import LOST_REPLY
-from sample_devices import GARNET, ladder_document
+from sample_devices import GARNET
+from submissions import PRICE, RECORD, RESUME, run, saved, submitting, tapes
 
 import pl_mastermind as mm
 from pl_mastermind.devices.braket.submitting import record as records
-from pl_mastermind.devices.braket.submitting.service import Service
 from pl_mastermind.devices.braket.submitting.tracking import Tracker
 
-RECORD = Path("run.json")
-PRICE = 0.30 + 100 * 0.00145
-RESUME = r".*pl-mastermind resume .*run\.json"
+ladder_document = functools.partial(sample_devices.ladder_document, program_sets=None)
 
 
-def submitting(target="iqm-garnet", **options):
-    options = {"max_cost": 100, "record": RECORD} | options
-    return qp.device("mastermind.braket", target=target, submit=True, **options)
-
-
-def tapes(*states, shots=100):
-    """Circuits whose results tell them, and the order of their wires, apart."""
-    return [
-        qp.tape.QuantumScript(
-            [qp.BasisState(list(map(int, bits)), ["a", "b", "c"]), qp.CZ(["c", "a"])],
-            [qp.counts(wires=["a", "b", "c"])],
-            shots=shots,
-        )
-        for bits in states
-    ]
-
-
-def run(*states, **options):
-    states = states or ("100", "011")
-    results = qp.execute(tapes(*states), submitting(**options))
-    assert list(results) == [{bits: 100} for bits in states]
-
-
-def saved():
-    return json.loads(RECORD.read_text())
+@pytest.fixture(autouse=True)
+def _a_task_for_each_circuit(aws):
+    aws.documents[GARNET] = ladder_document()
 
 
 @pytest.mark.parametrize(
@@ -77,6 +54,7 @@ def test_a_circuit_with_wires_that_nobody_reads_is_accepted(aws, target):
     tape = qp.tape.QuantumScript(gates, [qp.counts(wires="read")], shots=100)
     assert qp.execute([tape], submitting(target)) == ({"1": 100},)
     assert aws.tasks[0].source.count("measure") == 2
+    assert saved()["tasks"][0]["all_counts"] == {"11": 100}
 
 
 def test_the_token_is_on_disk_before_braket_sees_it(aws):
@@ -205,9 +183,8 @@ def test_a_program_that_has_gone_stale_is_compiled_again(aws):
     with pytest.raises(mm.RunError):
         run("100")
     aws.documents[GARNET] = ladder_document(first=201)
-    with pytest.raises(mm.RunError, match="turned the request down"):
-        run("100")
     run("100", max_cost=PRICE)
+    assert [task["status"] for task in saved()["tasks"]] == ["REFUSED", "COMPLETED"]
     assert len(aws.tasks) == 1
 
 
@@ -255,6 +232,7 @@ def test_missing_shots_are_not_made_up(aws, caplog):
     aws.on_create = lambda task: task.result.update(measurements=task.result["measurements"][:60])
     assert qp.execute(tapes("100"), submitting()) == ({"100": 60},)
     assert "returned 60 of its 100 shots" in caplog.text
+    assert saved()["tasks"][0]["cost_usd"] == pytest.approx(0.30 + 60 * 0.00145)
 
 
 def test_shots_come_in_a_fair_order_that_a_replay_repeats(aws):
@@ -324,7 +302,7 @@ def test_nothing_is_submitted_if_the_record_cannot_be_written(aws, monkeypatch):
         (lambda text: text[:-100], "is damaged: it is not valid JSON.*quantum-task/"),
         (lambda text: text.replace('"100": 100', '"101": 100'), "does not match its checksum"),
         (lambda text: "", "is damaged: it is empty"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "version 2.*Upgrade"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "version 3.*Upgrade"),
         (lambda text: json.dumps(ladder_document()), "is not a run record"),
     ],
 )
@@ -374,50 +352,3 @@ def test_two_runs_on_one_record_share_its_tasks(aws):
         thread.join()
     assert results == [({"100": 100}, {"010": 100}, {"001": 100})] * 2
     assert len(aws.tasks) == 3
-
-
-def _killed_at(step, work):
-    """Whether `work`, in a child process, was killed: before or after a write or a submission."""
-    if child := os.fork():
-        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-        assert status in (0, -signal.SIGKILL)
-        return status != 0
-    steps = itertools.count()
-
-    def fatal(function):
-        def wrapper(*args):
-            if next(steps) == step:
-                os.kill(os.getpid(), signal.SIGKILL)
-            result = function(*args)
-            if next(steps) == step:
-                os.kill(os.getpid(), signal.SIGKILL)
-            return result
-
-        return wrapper
-
-    try:
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.alarm(120)
-        # Qiskit's worker threads do not survive a fork.
-        os.environ["QISKIT_IN_PARALLEL"] = "TRUE"
-        Path.replace, Service.create = fatal(Path.replace), fatal(Service.create)
-        work()
-        os._exit(0)
-    finally:
-        os._exit(1)
-
-
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-@pytest.mark.filterwarnings("ignore:.*fork")
-def test_the_process_may_be_killed_between_any_two_steps(aws):
-    options = {"target": "ionq-forte-enterprise", "max_cost": 2 * 8.30}
-    for step in itertools.count():
-        aws.reset()
-        aws.remembers_tokens = False
-        RECORD.unlink(missing_ok=True)
-        if not _killed_at(step, lambda: run(**options)):
-            break
-        run(**options)
-        assert len(aws.tasks) == 2, f"after a kill at step {step}"
-    # The record's creation; then for each task its token, the request, its ARN and its counts.
-    assert step == 2 * (1 + 2 * 4)

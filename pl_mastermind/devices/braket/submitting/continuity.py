@@ -1,0 +1,93 @@
+"""Whether the tasks of a record answer the circuits that this release would run."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pennylane as qp
+from braket.circuits import Circuit
+
+from pl_mastermind.devices.braket.compiling.lowering import Lowered, Step
+from pl_mastermind.devices.braket.submitting.record import Record, RecordFile, Task
+from pl_mastermind.devices.braket.submitting.tracking import HaltedError, Tracker, pointing_to
+from pl_mastermind.devices.braket.targets.money import dollars
+
+_MOST_QUBITS_COMPARED = 20
+_GATE = re.compile(r"^(\w+)(?:\((.*)\))? ((?:\$|q\[)\d.*);$", re.MULTILINE)
+
+
+def differences(job: dict[str, Any], saved: dict[str, Any]) -> list[str]:
+    """The keys in which two calls differ. A setting that only one release has is no difference."""
+    return [
+        key
+        for key, value in job.items()
+        if key in saved
+        and (
+            differences(value, saved[key])
+            if isinstance(value, dict) and isinstance(saved[key], dict)
+            else value != saved[key]
+        )
+    ]
+
+
+def gives_the_same(task: Task, circuit: Lowered) -> bool | None:
+    """Whether, without noise, the task's program gives the circuit's outcomes as often as it does.
+
+    Other gates for the same question do, and another question does not. Only the wires that both
+    measure are compared. `None` if either is too wide to simulate.
+    """
+    if max(task.qubits, circuit.width) > _MOST_QUBITS_COMPARED:
+        return None
+    shared = min(len(task.measured_qubits), circuit.measured)
+    steps = [step for segment in circuit.segments for step in segment]
+    then, now = _probabilities(_steps(task), shared), _probabilities(steps, shared)
+    return bool(np.abs(then - now).sum() < 1e-4)
+
+
+def stop_old_training(file: RecordFile, tracker: Tracker, timeout: float | None) -> None:
+    """If the record is of a training run that cannot go on, collect what it paid for and say so."""
+    if not _is_old_training(file.read()):
+        return
+    with pointing_to(file):
+        tracker.wait(None, timeout)
+    record = file.read()
+    results = sum(task.counts is not None for task in record.tasks)
+    raise HaltedError(
+        "This training run cannot go on: it was begun by an earlier release, which measured other "
+        "circuits than this one would, and each step builds on those before. Nothing more was "
+        f"submitted. The counts that were paid for are in {file.path} (circuits: {results}, "
+        f"{dollars(record.cost_usd)}). Train again with a new record."
+    )
+
+
+def _is_old_training(record: Record) -> bool:
+    training = record.job is not None and record.job["function"] == "learn_phase"
+    begun = any(task.version == 1 and not task.failed for task in record.tasks)
+    return training and begun and record.result is None
+
+
+def _steps(task: Task) -> list[Step]:
+    """The task's program, on wires of which the first are the measured ones."""
+    places = {qubit: place for place, qubit in enumerate(task.measured_qubits)}
+    steps = []
+    for name, angles, operands in _GATE.findall(task.program):
+        qubits = [int(qubit) for qubit in re.findall(r"\d+", operands)]
+        numbers = [float(angle) for angle in angles.split(",") if angle]
+        [gate] = getattr(Circuit(), name)(*qubits, *numbers).instructions
+        wires = tuple(places.setdefault(qubit, len(places)) for qubit in qubits)
+        steps.append(Step(gate.operator.to_matrix(), wires))
+    return steps
+
+
+def _probabilities(steps: Sequence[Step], measured: int) -> np.ndarray:
+    with qp.QueuingManager.stop_recording():
+        gates = [
+            qp.ControlledQubitUnitary(step.matrix, step.wires, control_values=step.control_values)
+            if step.control_values
+            else qp.QubitUnitary(step.matrix, step.wires)
+            for step in steps
+        ]
+        tape = qp.tape.QuantumScript(gates, [qp.probs(range(measured))])
+    device = qp.device("lightning.qubit", wires=len(tape.wires))
+    return qp.execute([tape], device, diff_method=None)[0]

@@ -1,0 +1,117 @@
+"""What went wrong in a call to AWS, with its cause and the next step."""
+
+import contextlib
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from botocore import exceptions
+
+from pl_mastermind.errors import RunError
+
+INVALID = "ValidationException"
+MISSING = "NoSuchKey"
+UNREADABLE = "UnreadableResult"  # a code of ours beside AWS's
+
+_SIGN_IN = "Run `aws configure` or `aws sso login`, or choose a profile with --aws-profile."
+OFFLINE = "{device} is offline. Try again when the Braket console shows it online."
+RETIRED = "{device} is retired. Choose another target; `pl-mastermind devices` lists some."
+OTHER_BUCKET = "Give --bucket an existing bucket whose name begins with amazon-braket-."
+_THROTTLED = "AWS is throttling this account's requests, also after retries. Wait a minute."
+_BAD_CREDENTIALS = f"AWS does not accept the credentials. {_SIGN_IN}"
+_DENIED = (
+    "AWS denied access. Enable Braket and third-party devices in the Braket console, and give "
+    "this user the AmazonBraketFullAccess policy."
+)
+_EXPLANATIONS = {
+    "DeviceOfflineException": OFFLINE,
+    "DeviceRetiredException": RETIRED,
+    "ThrottlingException": _THROTTLED,
+    "Throttling": _THROTTLED,
+    "SlowDown": _THROTTLED,
+    "ServiceQuotaExceededException": (
+        "A quota or spending limit of this AWS account is used up. Raise it in the AWS console, "
+        "or wait for other tasks to end."
+    ),
+    "AccessDeniedException": _DENIED,
+    "AccessDenied": _DENIED,
+    "ExpiredToken": _BAD_CREDENTIALS,
+    "ExpiredTokenException": _BAD_CREDENTIALS,
+    "InvalidClientTokenId": _BAD_CREDENTIALS,
+    "InvalidSignatureException": _BAD_CREDENTIALS,
+    "SignatureDoesNotMatch": _BAD_CREDENTIALS,
+    "UnrecognizedClientException": _BAD_CREDENTIALS,
+    "ResourceNotFoundException": "Braket does not know this ARN. Check it, and the AWS account.",
+    MISSING: "The result is not in S3. If it was moved or deleted, put it back.",
+    INVALID: "Braket turned the request down. Mend what it names.",
+}
+_CREDENTIAL_ERRORS = (
+    exceptions.NoCredentialsError,
+    exceptions.PartialCredentialsError,
+    exceptions.CredentialRetrievalError,
+    exceptions.ProfileNotFound,
+    exceptions.SSOError,
+    exceptions.TokenRetrievalError,
+)
+
+
+class ServiceError(RunError):
+    """A call to AWS failed.
+
+    Attributes:
+        code: AWS's name for the error, if it answered.
+        had_no_effect: Whether AWS turned down the first try. If boto3 tried again, the refusal
+            may have met the retry of a request that got through.
+    """
+
+    def __init__(self, message: str, code: str | None = None, had_no_effect: bool = False) -> None:
+        super().__init__(message)
+        self.code, self.had_no_effect = code, had_no_effect
+
+
+def blames_bucket(message: str) -> bool:
+    """The refusal that AWS's guide quotes names the bucket, and never calls it one."""
+    return bool(re.search(r"bucket|\bs3\b|caller doesn't have access to", message, re.IGNORECASE))
+
+
+@contextlib.contextmanager
+def explaining(action: str, device: str) -> Iterator[None]:
+    """Turn botocore's exceptions into a `ServiceError` that begins "Could not `action`"."""
+    try:
+        yield
+    except exceptions.ClientError as error:
+        raise _answered(action, device, error.response) from error
+    except _CREDENTIAL_ERRORS as error:
+        raise ServiceError(
+            f"Could not {action}: no usable AWS credentials were found ({error}). {_SIGN_IN} "
+            "A rehearsal on a profile needs none."
+        ) from error
+    except (exceptions.ConnectionError, exceptions.HTTPClientError) as error:
+        raise ServiceError(
+            f"Could not {action}: no reply came from AWS ({error}). Check the network."
+        ) from error
+    except exceptions.BotoCoreError as error:
+        raise ServiceError(f"Could not {action}: {error}. Check the AWS settings.") from error
+
+
+def _answered(action: str, device: str, response: Mapping[str, Any]) -> ServiceError:
+    details, metadata = response.get("Error", {}), response.get("ResponseMetadata", {})
+    code, message = details.get("Code", ""), details.get("Message", "")
+    explanation = _EXPLANATIONS.get(code, "AWS reported an error. Try again later.")
+    # Braket has one code for all of these, so only its words tell them apart.
+    if code == INVALID and re.search(r"spend(ing)?[ _-]?limit", message, re.IGNORECASE):
+        explanation = (
+            "It would pass the spending limit that this AWS account has for the device. Raise "
+            "that limit in the Braket console; --max-cost does not change it."
+        )
+    elif code == INVALID and blames_bucket(message):
+        explanation = f"Braket cannot write to the S3 bucket. {OTHER_BUCKET}"
+    for failure in response.get("programSetValidationFailures", [])[:1]:
+        errors = " ".join(failure.get("errors", []))
+        message += f"; program {failure.get('programIndex', 0) + 1} of the set: {errors}"
+    turned_down = metadata.get("HTTPStatusCode", 500) < 500 and not metadata.get("RetryAttempts")
+    return ServiceError(
+        f"Could not {action}: {explanation.format(device=device)} ({code}: {message})",
+        code,
+        turned_down,
+    )

@@ -1,0 +1,123 @@
+"""Reads the measurements of a task that has ended from its files in S3.
+
+They are read as plain JSON. The SDK refuses a whole result if any metadata in it is of a version
+that it does not know, and a result that was paid for must not hang on that.
+"""
+
+import json
+import posixpath
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from pl_mastermind.devices.braket.submitting.failures import MISSING, UNREADABLE, ServiceError
+from pl_mastermind.devices.braket.submitting.record import Task
+
+
+class Measured(NamedTuple):
+    """What one circuit gave."""
+
+    qubits: list[int]
+    counts: dict[str, int]  # a bit for each of `qubits`
+    seconds: float | None  # that a simulator took
+
+    def on(self, qubits: Sequence[int]) -> dict[str, int]:
+        """The counts of these qubits alone, in this order."""
+        columns = [self.qubits.index(qubit) for qubit in qubits]
+        counts: Counter[str] = Counter()
+        for bits, count in self.counts.items():
+            counts["".join(bits[column] for column in columns)] += count
+        return dict(sorted(counts.items()))
+
+
+class NotRun(NamedTuple):
+    """A circuit that has no result, and will have none."""
+
+    reason: str | None
+
+
+class ResultFiles:
+    """The files of one Braket task of `size` circuits. `description` is GetQuantumTask's reply."""
+
+    def __init__(
+        self, download: Callable[[str, str], bytes], description: Mapping[str, Any], size: int
+    ) -> None:
+        self._download, self._description, self._size = download, description, size
+        self._bucket, self._folder = description["outputS3Bucket"], description["outputS3Directory"]
+        self._loaded: dict[str, Any] = {}
+
+    def read(self, task: Task) -> Measured | NotRun:
+        """One circuit's part of the files.
+
+        Raises:
+            ServiceError: with the code `MISSING` or `UNREADABLE`, if the files do not tell.
+        """
+        try:
+            result, program = self._find(task)
+            if failure := result.get("failureMetadata"):
+                return NotRun(failure.get("failureReason"))
+            shots = task.shots
+            if task.set_index is None:
+                shots = self._description.get("numSuccessfulShots") or shots
+            return _measured(result, task, shots, _seconds(program))
+        except (ValueError, TypeError, AttributeError, LookupError, ArithmeticError) as error:
+            raise ServiceError(
+                f"s3://{self._bucket}/{self._folder}/results.json does not hold measurements of "
+                f"the qubits {task.measured_qubits} ({error}). "
+                "If it was changed, put the original back.",
+                UNREADABLE,
+            ) from error
+
+    def _find(self, task: Task) -> tuple[Any, Any]:
+        """The part with the measurements, and the part with the metadata."""
+        try:
+            whole = self._load("results.json")
+        except ServiceError as error:
+            if error.code != MISSING or task.set_index is None:
+                raise
+            # A set that broke off may have the files of its circuits, and none that lists them.
+            return self._load(f"programs/{task.set_index}/executables/0.json"), None
+        # A single program's result can have the form of a set's too.
+        programs = whole.get("programResults", [whole])
+        if len(programs) != self._size:
+            raise ValueError(f"it has the results of {len(programs)} programs, not {self._size}")
+        program, folder = programs[task.set_index or 0], ""
+        if isinstance(program, str):
+            program, folder = self._load(program), posixpath.dirname(program)
+        [result] = program.get("executableResults", [program])
+        if isinstance(result, str):
+            result = self._load(posixpath.join(folder, result))
+        return result, program
+
+    def _load(self, name: str) -> Any:
+        if name not in self._loaded:
+            self._loaded[name] = json.loads(self._download(self._bucket, f"{self._folder}/{name}"))
+        return self._loaded[name]
+
+
+def _measured(result: Mapping[str, Any], task: Task, shots: int, seconds: float | None) -> Measured:
+    # Some devices report more qubits than were asked for, or in another order.
+    qubits = result.get("measuredQubits") or re.findall(r"measure \D+(\d+)", task.program)
+    qubits = [int(qubit) for qubit in qubits]
+    if missing := set(task.measured_qubits) - set(qubits):
+        raise ValueError(f"qubit {min(missing)} is not among them")
+    counts: Mapping[str, int]
+    if rows := result.get("measurements"):
+        counts = Counter("".join(map(str, row)) for row in rows)
+    else:
+        chances = result.get("measurementProbabilities") or {}
+        counts = {bits: round(chance * shots) for bits, chance in chances.items()}
+    counts = {bits: count for bits, count in sorted(counts.items()) if count > 0}
+    if not counts:
+        raise ValueError("it has no shots")
+    if any(len(bits) != len(qubits) or bits.strip("01") for bits in counts):
+        raise ValueError("a shot does not have a 0 or a 1 for each qubit")
+    return Measured(qubits, counts, seconds)
+
+
+def _seconds(program: Any) -> float | None:
+    try:
+        return program["additionalMetadata"]["simulatorMetadata"]["executionDuration"] / 1000
+    except (TypeError, KeyError):
+        return None
