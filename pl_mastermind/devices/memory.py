@@ -1,5 +1,7 @@
 """Refusing work that this machine's memory cannot hold, before any of it is allocated."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -8,19 +10,35 @@ from pl_mastermind.errors import TooLargeError
 
 # Asking the system takes longer than simulating a small game.
 _ALWAYS_FITS = 2**27
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_GROUPS = Path("/sys/fs/cgroup")
+_OWN_GROUPS = Path("/proc/self/cgroup")
 
 
 def available_memory() -> int:
-    """The bytes that this process can still take, within a container's limit if there is one."""
-    available = int(psutil.virtual_memory().available)
-    for path in _CONTAINER_LIMITS:
-        try:
-            limit = int(Path(path).read_text(encoding="ascii"))
-        except (OSError, ValueError):
-            continue
-        available = min(available, limit - psutil.Process().memory_info().rss)
-    return available
+    """The bytes that this process can still take, within its control groups' limits and ulimit."""
+    process = psutil.Process()
+    used = process.memory_info()
+    room = [psutil.virtual_memory().available, *(limit - used.rss for limit in _group_limits())]
+    if hasattr(process, "rlimit"):
+        for kind, taken in ((psutil.RLIMIT_AS, used.vms), (psutil.RLIMIT_DATA, used.data)):
+            if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                room.append(limit - taken)
+    return max(0, int(min(room)))
+
+
+def _group_limits() -> Iterator[int]:
+    """The limits of this process's control group and of those above it, in either version."""
+    groups = {Path()}
+    with suppress(OSError):
+        for line in _OWN_GROUPS.read_text(encoding="utf-8", errors="replace").splitlines():
+            _, controllers, path = line.split(":", 2)
+            if controllers in ("", "memory"):
+                own = Path(path.lstrip("/"))
+                groups |= {own, *own.parents}
+    for group in groups:
+        for file in (group / "memory.max", "memory" / group / "memory.limit_in_bytes"):
+            with suppress(OSError, ValueError):
+                yield int((_GROUPS / file).read_text(encoding="ascii"))
 
 
 def require_memory(size: int, what: str, instead: str) -> None:
