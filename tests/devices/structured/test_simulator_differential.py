@@ -112,18 +112,63 @@ def test_random_circuits(seed):
     assert_agree(gates, oracle.wires, usual_measurements(oracle))
 
 
+DISTURBED = mm.BlackPegOracle([2, 1], 3, modulus=3, method="fourier")
 DISTURBANCES = {
     "none": lambda x, o: None,
     "dirty counter": lambda x, o: qp.X(o.counter_wires[-1]),
     "counter in superposition": lambda x, o: qp.RY(x[1], o.counter_wires[0]),
     "counter clean but for its derivative": lambda x, o: qp.RY(x[1] - 1.9, o.counter_wires[-1]),
-    "counter entangled with the guess": lambda x, o: qp.CNOT([0, o.counter_wires[-1]]),
+    "counter entangled with the guess": lambda x, o: [qp.H(0), qp.CNOT([0, o.counter_wires[-1]])],
     "counter past the modulus": lambda x, o: [qp.X(wire) for wire in o.counter_wires],
     "dirty work wire": lambda x, o: qp.RX(0.4, o.work_wires[0]),
-    "entangled blocks": lambda x, o: qp.CRY(x[1], [1, 2]),
-    "unused code words": lambda x, o: qp.H(0),
-    "a phase on one block": lambda x, o: qp.RZ(x[1], 3),
+    "entangled blocks": lambda x, o: [qp.H(1), qp.CRY(x[1], [1, 2])],
+    "unused code words": lambda x, o: [qp.H(0), qp.H(1)],
+    "a phase on one block": lambda x, o: [qp.H(3), qp.RZ(x[1], 3)],
 }
+
+
+def flaws(disturbance):
+    """What default.qubit finds amiss in the state that a disturbance leaves."""
+
+    @qp.qnode(qp.device("default.qubit", wires=DISTURBED.wires))
+    def state(x):
+        DISTURBANCES[disturbance](x, DISTURBED)
+        return qp.state()
+
+    # The axes are the two blocks, the counter and the work wires.
+    here, beside = (state(x).reshape(4, 4, 4, -1) for x in (ANGLES, ANGLES + 0.1))
+
+    def entanglement(axis):
+        return np.linalg.svd(np.moveaxis(here, axis, 0).reshape(4, -1), compute_uv=False)[1]
+
+    parts = {
+        "counter": here[:, :, 1:],
+        "derivative": (beside - here)[:, :, 1:],
+        "modulus": here[:, :, 3],
+        "work": here[..., 1:],
+        "unused": here[3],
+        "phase": (here * here[0, 0, 0, 0].conj()).imag[..., 0],
+        "counter entangled": entanglement(2),
+        "blocks entangled": entanglement(1),
+    }
+    return {name for name, part in parts.items() if np.linalg.norm(part) > 0.01}
+
+
+def test_each_disturbance_breaks_what_it_names():
+    assert {name: flaws(name) for name in DISTURBANCES} == {
+        "none": set(),
+        "dirty counter": {"counter"},
+        "counter in superposition": {"counter", "derivative"},
+        "counter clean but for its derivative": {"derivative"},
+        "counter entangled with the guess": {"counter", "counter entangled"},
+        "counter past the modulus": {"counter", "modulus"},
+        "dirty work wire": {"work"},
+        "entangled blocks": {"blocks entangled"},
+        "unused code words": {"unused"},
+        "a phase on one block": {"phase"},
+    }
+
+
 USES = {
     "phase oracle at a wrong phi": lambda x, o: mm.AdaptiveSearch(x[0], o),
     "kickback": lambda x, o: mm.ParitySearch(o, phases=[x[0], x[1]]),
@@ -135,11 +180,29 @@ USES = {
 @pytest.mark.parametrize("use", USES)
 @pytest.mark.parametrize("disturbance", DISTURBANCES)
 def test_each_precondition_broken(disturbance, use):
-    oracle = mm.BlackPegOracle([2, 1], 3, modulus=3, method="fourier")
+    def gates(x):
+        DISTURBANCES[disturbance](x, DISTURBED)
+        USES[use](x, DISTURBED)
+
+    assert_agree(gates, DISTURBED.wires, usual_measurements(DISTURBED))
+
+
+def test_a_last_call_on_entangled_positions():
+    oracle = mm.BlackPegOracle([1, 1], 2)
+    bell = [qp.H(0), qp.CNOT([0, 1]), oracle]
+    tape = qp.tape.QuantumScript(bell, [qp.probs(oracle.counter_wires)])
+    assert qp.execute([tape], qp.device("mastermind.qubit"))[0] == pytest.approx([0.5, 0, 0.5, 0])
+
+
+@pytest.mark.parametrize("wire", [0, 3], ids=["guess", "counter"])
+def test_a_flaw_far_above_the_tolerance_but_below_its_root_is_seen(wire):
+    oracle = mm.BlackPegOracle([1, 0], 2)
 
     def gates(x):
-        DISTURBANCES[disturbance](x, oracle)
-        USES[use](x, oracle)
+        qp.RY(1e-7, wire)
+        if wire in oracle.counter_wires:
+            mm.AdaptiveSearch(x[0], oracle)
+        qp.apply(oracle)
 
     assert_agree(gates, oracle.wires, usual_measurements(oracle))
 
