@@ -11,6 +11,11 @@ def words_of(bits: NDArray[Any]) -> NDArray[Any]:
     return bits @ (1 << np.arange(bits.shape[-1]))[::-1]
 
 
+def word_type(width: int) -> np.dtype[Any]:
+    """The smallest type that holds the words of `width` wires."""
+    return np.min_scalar_type(2**width - 1)
+
+
 def digits_of(words: ArrayLike, width: int) -> NDArray[Any]:
     """The binary digits of each word, along a new last axis."""
     return np.asarray(words)[..., None] >> np.arange(width)[::-1] & 1

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from pennylane.operation import Operator
 
-from pl_mastermind.devices.bits import words_of
+from pl_mastermind.devices.bits import word_type, words_of
+from pl_mastermind.devices.memory import require_memory
+from pl_mastermind.devices.tables import BlockTables, WordTable
 from pl_mastermind.templates.base import Labels
+
+_WORDS_AT_ONCE = 2**20
 
 
 class Circuit(NamedTuple):
@@ -23,36 +28,71 @@ class Circuit(NamedTuple):
 
 
 class Outcomes:
-    """The distribution of a circuit's blocks."""
+    """The distribution of a circuit's blocks. Only `marginals` grows with the number of words."""
 
-    marginals: NDArray[np.float64]
-    """One row a block: the probability, or the share of shots, of each word."""
+    width: int
+    """The wires of a block."""
+
+    @property
+    def blocks(self) -> BlockTables:
+        """Each block's distribution."""
+        raise NotImplementedError
 
     def log_probability(self, words: Sequence[int]) -> float:
         """The logarithm of the probability that all blocks show these words together."""
         raise NotImplementedError
 
+    @cached_property
+    def marginals(self) -> NDArray[np.float64]:
+        """One row a block: the probability, or the share of shots, of each word."""
+        count = sum(map(len, self.blocks.members))
+        what = f"this lists every word of {count:,} blocks of {self.width} wires"
+        require_memory(24 * count << self.width, what, "Use fewer positions or colours")
+        return self.blocks.in_order([table.written_out(self.width) for table in self.blocks.tables])
+
+    def leaders(self, limit: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """Each block's likeliest word below `limit`, the lowest of equals, and the tied blocks."""
+        found = [table.leaders(limit) for table in self.blocks.tables]
+        words, tied = (self.blocks.in_order(list(part)) for part in zip(*found, strict=True))
+        return tuple(words.tolist()), tuple(np.flatnonzero(tied).tolist())
+
+    def share_from(self, first: int) -> float:
+        """The share of the words from `first` up, over all blocks."""
+        return float(np.concatenate([t.share_from(first) for t in self.blocks.tables]).mean())
+
 
 class IndependentBlocks(Outcomes):
     """Exact probabilities of blocks that are known to be independent."""
 
-    def __init__(self, marginals: NDArray[np.float64]) -> None:
+    def __init__(self, blocks: BlockTables, width: int) -> None:
+        self.width = width
         # Rounding in the norm would add up over a hundred thousand positions.
-        self.marginals = marginals / marginals.sum(axis=1, keepdims=True)
+        self._blocks = blocks._replace(tables=[table.normalized() for table in blocks.tables])
+
+    @property
+    def blocks(self) -> BlockTables:
+        return self._blocks
 
     def log_probability(self, words: Sequence[int]) -> float:
+        asked = np.asarray(words)
+        shares = [table.share_of(asked[rows]) for rows, table in zip(*self._blocks, strict=True)]
         with np.errstate(divide="ignore"):
-            return float(np.log(self.marginals[np.arange(len(words)), words]).sum())
+            return float(np.log(np.concatenate(shares)).sum())
 
 
 class JointTable(Outcomes):
     """Exact probabilities of every joint outcome."""
 
     def __init__(self, table: NDArray[Any], width: int) -> None:
+        self.width = width
         blocks = (table.size.bit_length() - 1) // width
         self._table = np.maximum(table, 0).reshape([2**width] * blocks)
-        axes = set(range(blocks))
-        self.marginals = np.array([self._table.sum(axis=tuple(axes - {b})) for b in range(blocks)])
+
+    @cached_property
+    def blocks(self) -> BlockTables:
+        axes = range(self._table.ndim)
+        sums = [self._table.sum(axis=tuple(set(axes) - {block})) for block in axes]
+        return BlockTables([np.array(axes)], [WordTable.of_all_words(np.array(sums))])
 
     def log_probability(self, words: Sequence[int]) -> float:
         return _log(min(1.0, self._table[tuple(words)]))
@@ -61,15 +101,30 @@ class JointTable(Outcomes):
 class Shots(Outcomes):
     """Measured bits, one row a shot."""
 
+    words: NDArray[Any]
+    """One row a shot, and one column a block. The type is unsigned, and as small as can be."""
+
     def __init__(self, bits: NDArray[Any], width: int) -> None:
-        self._words = words_of(bits.reshape(len(bits), -1, width))
-        blocks = self._words.shape[1]
-        cells = (self._words + (np.arange(blocks) << width)).ravel()
-        counts = np.bincount(cells, minlength=blocks << width).reshape(blocks, -1)
-        self.marginals = counts / len(bits)
+        self.width = width
+        self.words = words_of(bits.reshape(len(bits), -1, width)).astype(word_type(width))
+
+    @classmethod
+    def of_words(cls, words: NDArray[Any], width: int) -> "Shots":
+        """Shots that come as `words` already."""
+        shots = cls.__new__(cls)
+        shots.words, shots.width = words, width
+        return shots
+
+    @cached_property
+    def blocks(self) -> BlockTables:
+        shots, count = self.words.shape
+        step = max(1, _WORDS_AT_ONCE // shots)
+        members = np.split(np.arange(count), range(step, count, step))
+        tables = [WordTable.of_shots(self.words.T[rows], self.width) for rows in members]
+        return BlockTables(members, tables)
 
     def log_probability(self, words: Sequence[int]) -> float:
-        return _log((self._words == np.asarray(words)).all(axis=1).mean())
+        return _log((self.words == np.asarray(words)).all(axis=1).mean())
 
 
 def _log(probability: float) -> float:

@@ -14,12 +14,15 @@ from pennylane.wires import Wires
 
 from pl_mastermind.devices.bits import draw_shots
 from pl_mastermind.devices.memory import require_memory
+from pl_mastermind.devices.pacing import Forecast, announce
 from pl_mastermind.devices.structured.device import MastermindQubit
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
-from pl_mastermind.devices.structured.state import require_room
+from pl_mastermind.devices.structured.shots import BlockSamples, require_room_for_shots
+from pl_mastermind.devices.tables import BlockTables
 from pl_mastermind.limits import seed_value
-from pl_mastermind.progress import working
+from pl_mastermind.progress import tracked, working
 from pl_mastermind.running import amazon_plugin
+from pl_mastermind.running.durations import dense_seconds
 from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.outcomes import Circuit, IndependentBlocks, JointTable, Outcomes, Shots
 from pl_mastermind.running.runner import Run, Runner, Usage, wires_of
@@ -33,6 +36,7 @@ from pl_mastermind.running.selection import (
 from pl_mastermind.templates.base import Labels
 
 _WITHOUT_PROBABILITIES = "default.tensor"
+_RUNS_A_GRADIENT = 3
 
 
 class SimulatorRunner(Runner):
@@ -53,12 +57,14 @@ class SimulatorRunner(Runner):
         self._wanted = device
         self._device: Device | None = None
         self._rng = np.random.default_rng(self._seed)
+        self._forecast: Forecast | None = None
+        self._foretold = False
 
     def approve(self, run: Run) -> None:
-        if self._wanted in ("auto", "mastermind.qubit") or isinstance(
-            self._wanted, MastermindQubit
-        ):
-            require_room(run.problem.positions, run.width)
+        # Exact gradients mostly end training long before its budget of batches is spent.
+        if run.function == "solve" or self.shots:
+            batches = run.most_circuits if max(run.batches, default=1) == 1 else len(run.batches)
+            self._forecast = Forecast("At worst this run will take", batches)
 
     def usage(self) -> Usage:
         return self._counted(device_name(self.device()))
@@ -73,9 +79,10 @@ class SimulatorRunner(Runner):
     def differentiate(
         self, operations: Callable[[Any], Sequence[Operator]], observable: Operator, at: Any
     ) -> tuple[float, Any] | None:
-        device = self.device(wires_of(operations(at)))
+        device = self._device_for([planned := operations(at)])
         if self.shots or not device.supports_derivatives(ExecutionConfig(gradient_method="best")):
             return None
+        self._foretell(planned, _RUNS_A_GRADIENT)
 
         @qp.qnode(device)
         def circuit(trained: Any) -> Any:
@@ -97,13 +104,11 @@ class SimulatorRunner(Runner):
     def run(self, circuits: Sequence[Circuit]) -> list[Outcomes]:
         if not circuits:
             return []
-        device = self.device(wires_of([op for circuit in circuits for op in circuit.operations]))
-        if self.shots:
-            bits = self.shots * sum(len(circuit.measured) for circuit in circuits)
-            require_memory(32 * bits, f"this run measures {bits:,} bits", "Use fewer shots")
+        device = self._device_for([circuit.operations for circuit in circuits])
+        self._require_room_for_shots(circuits)
+        self._foretell(circuits[0].operations, len(circuits))
         tapes = []
-        for circuit in circuits:
-            self.tally.count(circuit.operations)
+        for circuit in tracked(circuits, "Preparing circuits"):
             operations = self._faults.applied(circuit.operations, bool(circuit.spared))
             if device_name(device) == amazon_plugin.NAME:
                 operations[:0] = amazon_plugin.padding(device)
@@ -112,7 +117,41 @@ class SimulatorRunner(Runner):
             )
         with self._precautions():
             results = qp.execute(tapes, device, diff_method=None, interface=None)
+        # Counting opens the templates, so it comes after the device has had its chance to refuse.
+        for circuit in tracked(circuits, "Counting queries"):
+            self.tally.count(circuit.operations)
+        if self._forecast:
+            self._forecast.advance()
         return [self._outcomes(*pair) for pair in zip(circuits, results, strict=True)]
+
+    def _device_for(self, circuits: Sequence[Sequence[Operator]]) -> Device:
+        if self._device is not None:
+            return self._device
+        # A batch's operators mostly share one tuple of labels, which need be read only once.
+        distinct = {id(op.wires.labels): op for operations in circuits for op in operations}
+        return self.device(wires_of(list(distinct.values())))
+
+    def _require_room_for_shots(self, circuits: Sequence[Circuit]) -> None:
+        if not self.shots:
+            return
+        if isinstance(self.device(), MastermindQubit):
+            blocks = sum(len(circuit.measured) // circuit.width for circuit in circuits)
+            require_room_for_shots(self.shots, blocks, max(circuit.width for circuit in circuits))
+        else:
+            wires = sum(len(circuit.measured) for circuit in circuits)
+            what = f"this run draws {self.shots:,} shots of {wires:,} wires"
+            require_memory(32 * self.shots * wires, what, "Use fewer shots")
+
+    def _foretell(self, operations: Sequence[Operator], circuits: int) -> None:
+        """Announce a first batch of such circuits that would keep a dense simulator for hours."""
+        device = self.device()
+        if self._foretold or isinstance(device, MastermindQubit):
+            return
+        self._foretold = True
+        name, wires = device_name(device), len(device.wires or wires_of(operations))
+        instead = "Interrupt it, and use a smaller game or the device mastermind.qubit"
+        seconds = circuits * dense_seconds(name, wires, operations)
+        announce(f"On {name}, {wires} wires will take", seconds, instead)
 
     def _measurements(self, circuit: Circuit) -> list[Any]:
         wires, device = Wires(circuit.measured, _override=True), self.device()
@@ -123,14 +162,17 @@ class SimulatorRunner(Runner):
             return [qp.probs(sorted(wires, key=device.wires.index))]
         if device_name(device) == _WITHOUT_PROBABILITIES:
             return [qp.state()]
-        if self.shots:
-            return [qp.sample(wires=wires)]
         if isinstance(device, MastermindQubit):
-            return [BlockProbabilities(wires, circuit.width)]
-        return [qp.probs(wires)]
+            return [(BlockSamples if self.shots else BlockProbabilities)(wires, circuit.width)]
+        return [qp.sample(wires=wires) if self.shots else qp.probs(wires)]
 
     def _outcomes(self, circuit: Circuit, result: Any) -> Outcomes:
+        if isinstance(result, BlockTables):
+            return IndependentBlocks(result, circuit.width)
         values, device = np.asarray(result), self.device()
+        if self.shots and isinstance(device, MastermindQubit):
+            self.tally.shots.append(len(values))
+            return Shots.of_words(values, circuit.width)
         if is_braket_plugin(device):
             if self._device_shots():
                 values = (values.reshape(len(circuit.measured), -1).T < 0).astype(int)
@@ -147,7 +189,7 @@ class SimulatorRunner(Runner):
             bits = values.reshape(-1, len(circuit.measured))
             self.tally.shots.append(len(bits))
             return Shots(bits.astype(int, copy=False), circuit.width)
-        return IndependentBlocks(values) if values.ndim == 2 else JointTable(values, circuit.width)
+        return JointTable(values, circuit.width)
 
     def _device_shots(self) -> int | None:
         """Braket's local simulators take no seed, so seeded shots are drawn here instead."""

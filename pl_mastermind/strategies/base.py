@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pl_mastermind.devices.tables import TIE
 from pl_mastermind.notation import Code
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.templates.oracle import Oracle, OracleTemplate
@@ -56,7 +57,7 @@ class Strategy:
 
 def best_colors(scores: NDArray[Any]) -> tuple[Code, tuple[int, ...]]:
     """Each position's best colour, the lowest of equals, and the positions that had equals."""
-    leading = scores >= scores.max(axis=1, keepdims=True) - 1e-12
+    leading = scores >= scores.max(axis=1, keepdims=True) - TIE
     ties = np.flatnonzero(leading.sum(axis=1) > 1)
     return tuple(leading.argmax(axis=1).tolist()), tuple(ties.tolist())
 
@@ -66,8 +67,8 @@ def one_circuit(template: Callable[[Oracle], OracleTemplate]) -> Callable[[Oracl
 
     def play(oracle: Oracle) -> Play:
         [outcomes] = yield [Circuit([template(oracle)], oracle.registers.guess, oracle.block_width)]
-        secret, ties = best_colors(outcomes.marginals[:, : oracle.colors])
-        invalid = float(outcomes.marginals[:, oracle.colors :].sum(axis=1).mean())
+        secret, ties = outcomes.leaders(oracle.colors)
+        invalid = outcomes.share_from(oracle.colors)
         return Answer(secret, outcomes.log_probability(secret), ties, invalid)
 
     return play

@@ -1,74 +1,86 @@
-"""Block operators, applied to all of their blocks at once."""
+"""Block operators, applied to all of their blocks at once.
+
+A rule returns whether it applied. If none does, the operator's gates act on all blocks together.
+A new identity is one function, and an entry in `_RULES`.
+"""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from scipy.linalg import blas
 
 from pl_mastermind.devices.structured import dual
+from pl_mastermind.devices.structured.dense import DenseBatch
 from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.gates import apply_gate, is_native, without_probes
-from pl_mastermind.devices.structured.state import Batch, ProductState
+from pl_mastermind.devices.structured.state import ProductState
 from pl_mastermind.templates.base import Steps, inverse
 from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
 from pl_mastermind.templates.blocks.color_fourier import ColorFourier
-from pl_mastermind.templates.blocks.operators import BlockOperator, PermuteWords
+from pl_mastermind.templates.blocks.operators import BlockOperator, ColorOperator, PermuteWords
 from pl_mastermind.templates.blocks.uniform import UniformColors
 
-_CACHED_AMPLITUDES = 2**16
 
-
-def apply_blocks(state: ProductState, op: BlockOperator, wires: Array, inverted: bool) -> None:
-    """Apply a block operator, or its inverse. These identities hold on every state."""
-    blocks = wires.reshape(-1, op.width)
-    if isinstance(op, UniformColors) and not inverted and state.is_fresh(wires):
-        state.prepare(blocks, _uniform(op, state))
+def apply_blocks(state: ProductState, op: BlockOperator, blocks: Array, inverted: bool) -> None:
+    """Apply a block operator, or its inverse."""
+    rules = next((_RULES[kind] for kind in type(op).__mro__ if kind in _RULES), ())
+    if any(rule(state, op, blocks, inverted) for rule in rules):
         return
-    for batch in state.align(blocks):
-        if isinstance(op, ColorDiffusion):
-            angle = dual.from_probes(op.data[0], state.depth)
-            _diffuse(batch, op.colors, -angle if inverted else angle)
-        elif isinstance(op, ColorFourier):
-            with batch.words() as words:
-                transform = np.fft.fft if inverted else np.fft.ifft
-                words[..., : op.colors] = transform(words[..., : op.colors], norm="ortho")
-        elif isinstance(op, PermuteWords):
-            with batch.words() as words:
-                for first, second in op.exchanges()[:: -1 if inverted else 1]:
-                    words[..., [first, second]] = words[..., [second, first]]
-        else:
-            _apply_gates(batch, op, inverted, state.depth)
-
-
-def _uniform(op: UniformColors, state: ProductState) -> Array:
-    amplitudes = np.zeros((state.depth, 2**op.width), dtype=complex)
-    amplitudes[0, : op.colors] = op.colors**-0.5
-    return amplitudes
-
-
-def _diffuse(batch: Batch, colors: int, angle: Array) -> None:
-    gain = dual.phase_factor(angle)
-    gain[0] -= 1
-    with batch.words() as words:
-        size = words.shape[-1]
-        rows = np.ascontiguousarray(words).reshape(len(gain), -1, size)
-        valid = (np.arange(size) < colors).astype(complex)
-        # A rank-one update in BLAS, in pieces that stay in the cache between its two passes.
-        step = max(1, _CACHED_AMPLITUDES // size)
-        for start in range(0, rows.shape[1], step):
-            pieces = [piece.T for piece in rows[:, start : start + step]]
-            sums = np.array([blas.zgemv(1, piece, valid, trans=1) for piece in pieces])
-            for piece, shift in zip(pieces, dual.times(gain[:, None] / colors, sums), strict=True):
-                blas.zgeru(1, valid, shift, a=piece, overwrite_a=True)
-        if not np.may_share_memory(rows, words):
-            words[...] = rows.reshape(words.shape)
-
-
-def _apply_gates(batch: Batch, op: BlockOperator, inverted: bool, depth: int) -> None:
     gates = list(_native(op.block_steps(tuple(range(op.width)))))
+    steps = [without_probes(gate, state.depth) for gate in (inverse(gates) if inverted else gates)]
     axis_of = {wire: wire - op.width for wire in range(op.width)}
-    with batch.tensor() as tensor:
-        for step in inverse(gates) if inverted else gates:
-            gate, rates = without_probes(step, depth)
-            apply_gate(gate, tensor, axis_of, rates)
+    for batch in state.align_dense(blocks):
+        with batch.tensor() as tensor:
+            for gate, rates in steps:
+                apply_gate(gate, tensor, axis_of, rates)
+
+
+def _prepare(state: ProductState, op: ColorOperator, blocks: Array, inverted: bool) -> bool:
+    """Fresh blocks become uniform."""
+    if inverted or not state.is_fresh(blocks):
+        return False
+    state.prepare_uniform(blocks, op.colors)
+    return True
+
+
+def _diffuse(state: ProductState, op: ColorDiffusion, blocks: Array, inverted: bool) -> bool:
+    """A change of rank one. The compact gates are that only where no unused word has a share."""
+    if op.method == "compact" and not state.holds_only(blocks, op.colors):
+        return False
+    angle = dual.from_probes(op.data[0], state.depth)
+    angle = -angle if inverted else angle
+    for batch in state.align(blocks, op.colors):
+        if not batch.diffuse(op.colors, angle):
+            batch = state.make_dense(batch)
+            batch.diffuse(op.colors, angle)
+        if isinstance(batch, DenseBatch):
+            state.seek_background(batch, op.colors)
+    return True
+
+
+def _transform(state: ProductState, op: ColorFourier, blocks: Array, inverted: bool) -> bool:
+    transform = np.fft.fft if inverted else np.fft.ifft
+    for batch in state.align_dense(blocks):
+        with batch.words() as words:
+            words[..., : op.colors] = transform(words[..., : op.colors], norm="ortho")
+    return True
+
+
+def _permute(state: ProductState, op: PermuteWords, blocks: Array, inverted: bool) -> bool:
+    exchanges = op.exchanges()[:: -1 if inverted else 1]
+    for batch in state.align_dense(blocks):
+        with batch.words() as words:
+            for first, second in exchanges:
+                words[..., [first, second]] = words[..., [second, first]]
+    return True
+
+
+_RULES: dict[type, tuple[Callable[[ProductState, Any, Array, bool], bool], ...]] = {
+    UniformColors: (_prepare,),
+    ColorDiffusion: (_diffuse,),
+    ColorFourier: (_prepare, _transform),
+    PermuteWords: (_permute,),
+}
 
 
 def _native(gates: Steps) -> Steps:

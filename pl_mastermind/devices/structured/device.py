@@ -1,6 +1,6 @@
 """The PennyLane device `mastermind.qubit`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from pennylane.ops.functions import bind_new_parameters
 from pennylane.tape import QuantumScript
 
 from pl_mastermind.devices.gradients import as_traced, guarded, require_fixed_observables
+from pl_mastermind.devices.pacing import paced
 from pl_mastermind.devices.seeds import random_generator
 from pl_mastermind.devices.structured.gates import is_native
 from pl_mastermind.devices.structured.measurements import (
@@ -24,7 +25,7 @@ from pl_mastermind.devices.structured.measurements import (
 from pl_mastermind.devices.structured.preprocessing import preprocessing
 from pl_mastermind.devices.structured.simulation import Simulation
 from pl_mastermind.limits import whole_number
-from pl_mastermind.templates.base import Template, without_adjoints
+from pl_mastermind.templates.base import Labels, Template, without_adjoints
 
 DEFAULT_MAX_WIDTH = 24
 
@@ -108,14 +109,12 @@ class MastermindQubit(Device):
     def execute(
         self, circuits: Sequence[QuantumScript], execution_config: ExecutionConfig | None = None
     ) -> tuple[Any, ...]:
-        with qp.QueuingManager.stop_recording():
-            return tuple(self._results(circuit) for circuit in circuits)
+        return _each(self._results, circuits, "Simulating")
 
     def compute_derivatives(
         self, circuits: Sequence[QuantumScript], execution_config: ExecutionConfig | None = None
     ) -> tuple[Any, ...]:
-        with qp.QueuingManager.stop_recording():
-            return tuple(self._jacobian(circuit) for circuit in circuits)
+        return _each(self._jacobian, circuits, "Differentiating")
 
     def _results(self, circuit: QuantumScript) -> Any:
         return self._measured(self._simulate(circuit, []), circuit.measurements, circuit.shots)
@@ -155,14 +154,21 @@ class MastermindQubit(Device):
 
     def _simulate(self, circuit: QuantumScript, trainable: list[int]) -> Simulation:
         run = Simulation(self._wire_order(circuit), 1 + len(trainable), self.max_width)
+        with run.pacing(circuit.operations, "Applying the circuit") as operations:
+            self._evolve(run, operations, trainable, circuit.shots)
+        return run
+
+    def _evolve(
+        self, run: Simulation, operations: Iterable[Operator], trainable: list[int], shots: Any
+    ) -> None:
         offset = 0
-        for index, op in enumerate(circuit.operations):
+        for index, op in enumerate(operations):
             rates = np.arange(offset, offset + len(op.data))[:, None] == np.array(trainable)
             offset += len(op.data)
             op = _in_double_precision(op)
             if isinstance(op, qp.Snapshot):
                 if self._debugger and self._debugger.active and not trainable:
-                    self._snapshot(run, op, circuit.shots)
+                    self._snapshot(run, op, shots)
             elif not rates.any():
                 first_state = index == 0 and isinstance(op, qp.StatePrep)
                 run.prepare(op) if first_state else run.apply(op)
@@ -175,11 +181,10 @@ class MastermindQubit(Device):
                 run.apply(op, rates[0].astype(float))
             else:
                 raise DeviceError(f"derivatives of {op.name} are not supported on {self.name}")
-        return run
 
     def _wire_order(self, circuit: QuantumScript) -> Sequence[Any]:
         """The device's wires, or else the circuit's: as 0, 1, 2… or in the order of first use."""
-        labels = circuit.wires.labels
+        labels = _labels_of(circuit)
         if self.wires is not None:
             if missing := set(labels).difference(self.wires):
                 shown = sorted(missing, key=str)[:8]
@@ -191,6 +196,20 @@ class MastermindQubit(Device):
         used = qp.wires.Wires.all_wires([op.wires for op in circuit.operations])
         in_order = set(used) == set(range(len(used))) and set(labels) == set(range(len(labels)))
         return range(len(labels)) if in_order else labels
+
+
+def _each(
+    work: Callable[[QuantumScript], Any], circuits: Sequence[QuantumScript], title: str
+) -> tuple[Any, ...]:
+    with qp.QueuingManager.stop_recording(), paced(circuits, title) as shown:
+        return tuple(map(work, shown))
+
+
+def _labels_of(circuit: QuantumScript) -> Labels:
+    """The circuit's wires. PennyLane joins them in a table, which for millions takes gigabytes."""
+    first, *others = [part.wires.labels for part in circuit] or [()]
+    covers_all = all(labels == first[: len(labels)] for labels in others)
+    return first if covers_all else circuit.wires.labels
 
 
 def _squeezed(items: Sequence[Any]) -> Any:

@@ -46,3 +46,15 @@ def from_probes(parameter: Any, depth: int) -> Array:
     """
     probes = np.broadcast_to(np.asarray(parameter, dtype=float), depth)
     return np.concatenate([probes[:1], probes[1:] - probes[0]])
+
+
+def phase_gain(angle: Array) -> Array:
+    """exp(i·angle) − 1, and its derivatives."""
+    gain = phase_factor(angle)
+    gain[0] -= 1
+    return gain
+
+
+def weight(amplitudes: Array) -> Array:
+    """The squared moduli of the value and of its derivatives, added up. 0 only if all are."""
+    return np.asarray((amplitudes.real**2 + amplitudes.imag**2).sum(axis=0))

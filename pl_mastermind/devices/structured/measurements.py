@@ -17,7 +17,7 @@ from pennylane.wires import Wires
 from pl_mastermind.devices.linearizing import StateParts
 from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.sampling import Sampling
-from pl_mastermind.devices.structured import distributions, dual, observables
+from pl_mastermind.devices.structured import distributions, dual, observables, shots
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
 from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.simulation import Simulation
@@ -30,7 +30,7 @@ def measure_exactly(run: Simulation, process: MeasurementProcess) -> Any:
     """The result, with its derivatives along a first axis."""
     labels = _wires_of(run, process)
     if isinstance(process, BlockProbabilities):
-        return distributions.block_probabilities(run, labels, process.width)[None]
+        return [distributions.block_probabilities(run, labels, process.width)]
     if isinstance(process, ProbabilityMP):
         gates = [] if process.obs is None else process.obs.diagonalizing_gates()
         table = distributions.probabilities(_rotated(run, gates), labels)
@@ -76,12 +76,14 @@ def _state_parts(vector: Array, axes: list[int], whole: bool) -> Array:
 
 
 def measure_with_shots(
-    run: Simulation, processes: Sequence[MeasurementProcess], shots: int, rng: np.random.Generator
+    run: Simulation, processes: Sequence[MeasurementProcess], count: int, rng: np.random.Generator
 ) -> list[Any]:
     """The results of one batch of shots. Measurements that can share their samples do."""
+    if len(processes) == 1 and isinstance(first := processes[0], shots.BlockSamples):
+        return [shots.sample_blocks(run, first.wires.labels, first.width, count, rng)]
     sampling = Sampling(processes, run.labels)
     samples = [
-        distributions.sample(_rotated(run, setting.rotations), tuple(setting.basis), shots, rng)
+        shots.sample(_rotated(run, setting.rotations), tuple(setting.basis), count, rng)
         for setting in sampling.settings
     ]
     return sampling.results(samples, run.state.max_width)

@@ -12,6 +12,7 @@ from pennylane.ops.qubit.observables import BasisStateProjector
 from scipy.cluster.hierarchy import DisjointSet
 
 from pl_mastermind.devices.structured import dual
+from pl_mastermind.devices.structured.background import BackgroundStack
 from pl_mastermind.devices.structured.distributions import probabilities, settle_if_counted
 from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.gates import apply_matrix, dense
@@ -97,7 +98,15 @@ def _groups(run: Simulation, parts: list[Operator]) -> list[list[Operator]]:
 
 
 def _joint_mean(run: Simulation, parts: list[Operator]) -> Array:
-    wires, vector = run.state.joint(np.concatenate([run.numbers(part.wires) for part in parts]))
+    numbers = np.concatenate([run.numbers(part.wires) for part in parts])
+    stack, row = run.state.home(numbers[0])
+    if isinstance(stack, BackgroundStack) and all(len(part.wires) == 1 for part in parts):
+        held = stack.wires[row].tolist()
+        matrices = np.array([np.eye(2, dtype=complex)] * len(held))
+        for part, wire in zip(parts, numbers.tolist(), strict=True):
+            matrices[held.index(wire)] @= dense(part, part.wires)
+        return stack.mean(row, matrices)
+    wires, vector = run.state.joint(numbers)
     applied = _applied(parts, vector, [run.labels[wire] for wire in wires])
     return dual.times(vector.conj(), applied).sum(axis=-1)
 

@@ -13,6 +13,7 @@ from pennylane.tape import QuantumScript
 from pl_mastermind.devices.linearizing import StateParts, is_trained, linearize, revealed
 from pl_mastermind.devices.structured.distributions import BlockProbabilities
 from pl_mastermind.devices.structured.gates import is_native
+from pl_mastermind.devices.structured.shots import BlockSamples
 from pl_mastermind.templates.base import Template, without_adjoints
 from pl_mastermind.templates.oracle import Oracle
 
@@ -29,7 +30,7 @@ def preprocessing(name: str, wires: Any, own_gradient: bool) -> qp.CompilePipeli
     pipeline.add_transform(
         preprocess.validate_measurements,
         analytic_measurements=lambda m: isinstance(m, _EXACT),
-        sample_measurements=lambda m: isinstance(m, SampleMeasurement),
+        sample_measurements=lambda m: isinstance(m, SampleMeasurement | BlockSamples),
         name=name,
     )
     pipeline.add_transform(qp.transforms.broadcast_expand)

@@ -3,29 +3,32 @@
 from __future__ import annotations
 
 import copy
-import operator
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count
+from typing import Any
 
 import numpy as np
 import pennylane as qp
 from pennylane.exceptions import DeviceError
 from pennylane.operation import Operator
 
-from pl_mastermind.devices.structured import dual, oracle_rules
+from pl_mastermind.devices.pacing import paced
 from pl_mastermind.devices.structured.block_rules import apply_blocks
+from pl_mastermind.devices.structured.calls import Call, describe
 from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.gates import apply_gate, is_native, without_probes
-from pl_mastermind.devices.structured.oracle_rules import Call
-from pl_mastermind.devices.structured.state import ProductState, TooWideError
+from pl_mastermind.devices.structured.numbering import Numbering
+from pl_mastermind.devices.structured.oracle_rules import Use, is_specified, rules_for
+from pl_mastermind.devices.structured.state import ProductState, TooWideError, require_room
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Blueprint, Labels, Template, without_adjoints
 from pl_mastermind.templates.blocks.operators import BlockOperator
 from pl_mastermind.templates.oracle import Oracle
-from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
 from pl_mastermind.templates.queries import open_template
-from pl_mastermind.templates.searches.find_colors import ColorQuery
+from pl_mastermind.templates.searches.inner_product_search import InnerProductSearch
+
+# Fewer steps than this are too unlike for their count to say how much is done.
+_MANY_STEPS = 8
 
 
 class Simulation:
@@ -33,9 +36,7 @@ class Simulation:
 
     def __init__(self, labels: Sequence[Hashable], depth: int, max_width: int) -> None:
         self.labels = tuple(labels)
-        # A table of 300,000 labels takes longer than the simulation, and 0, 1, 2… need none.
-        counted = all(map(operator.eq, self.labels, count()))
-        self._number_of = None if counted else dict(zip(self.labels, count()))
+        self.numbers = Numbering(self.labels)
         # One wire more than the circuit has, to carry the global phase.
         self.spare = np.array([len(self.labels)])
         self.state = ProductState(len(self.labels) + 1, depth, max_width)
@@ -43,22 +44,15 @@ class Simulation:
         """A call on a clean counter that nothing has depended on yet."""
         self.black_pegs: Array | None = None
         """The distribution of the deferred call's counter, once a measurement has needed it."""
-        self._numbers: dict[Labels, Array] = {}
-        self._calls: dict[tuple[Blueprint, Labels], Call | None] = {}
+        self._calls: dict[tuple[Blueprint, int], Call | None] = {}
+        self._last_call: tuple[Template, Call | None] | None = None
+        self._pacing = False
 
     def copy(self) -> Simulation:
         """A simulation that goes on from here independently."""
         other = copy.copy(self)
         other.state = self.state.copy()
         return other
-
-    def numbers(self, labels: Iterable[Hashable]) -> Array:
-        """The state's numbers for these wire labels."""
-        key = tuple(labels)
-        if (numbers := self._numbers.get(key)) is None:
-            found = key if self._number_of is None else map(self._number_of.__getitem__, key)
-            numbers = self._numbers[key] = np.fromiter(found, int, len(key))
-        return numbers
 
     def apply(self, op: Operator, rates: Array | None = None) -> None:
         """Apply any operator. `rates` are the derivatives of a native gate's angle."""
@@ -87,7 +81,7 @@ class Simulation:
         vector = op.state_vector()
         amplitudes[0] = np.ravel(vector.toarray() if hasattr(vector, "toarray") else vector)
         with self.blaming(op.name):
-            self.state.prepare(self.numbers(op.wires)[None], amplitudes)
+            self.state.prepare(self.numbers(op.wires), amplitudes)
 
     def settle(self, labels: Labels, cause: str) -> None:
         """Apply the deferred call gate by gate, if `cause` involves any of its wires."""
@@ -109,66 +103,85 @@ class Simulation:
                 f"{name} would entangle {error.width:,} wires, but mastermind.qubit holds at most "
                 f"{self.state.max_width} in one factor (max_width). An oracle keeps the positions "
                 "apart only in a PhaseOracle on a clean counter, on a counter in a Fourier state, "
-                "on a basis-state guess, or as a last call whose counter is only measured"
+                "on a basis-state guess, or as a last call whose counter is only measured. A "
+                "compact oracle also needs a guess without unused code words"
             ) from None
 
+    @contextmanager
+    def pacing(self, steps: Sequence[Operator], title: str) -> Iterator[Iterable[Operator]]:
+        """The steps, with progress if they are the outermost long list of them."""
+        if self._pacing or len(steps) < _MANY_STEPS:
+            yield steps
+            return
+        self._pacing = True
+        with paced(steps, title) as shown:
+            yield shown
+        self._pacing = False
+
     def _apply_whole(self, op: Template, inverted: bool) -> bool:
-        state = self.state
         if isinstance(op, BlockOperator):
-            apply_blocks(state, op, self.numbers(op.wires.labels), inverted)
+            apply_blocks(self.state, op, self.numbers.blocks(op.wires.labels, op.width), inverted)
             return True
-        if not isinstance(op, Oracle | PhaseOracle | ColorQuery):
-            return False
-        call = self._describe(op if isinstance(op, Oracle) else op.oracle)
+        rules = rules_for(op)
+        call = self._describe(op) if rules else None
         if call is None:
             return False
-        if isinstance(op, PhaseOracle):
-            angle = dual.from_probes(op.data[0], state.depth)
-            return oracle_rules.phase_on_clean_counter(state, call, -angle if inverted else angle)
-        if isinstance(op, ColorQuery):
-            return oracle_rules.query_colors(state, op, call, self.numbers(op.flags))
-        return (
-            oracle_rules.kick_back(state, call, inverted)
-            or oracle_rules.add_score(state, call, inverted)
-            or (not inverted and self._defer(call))
-        )
+        use = Use(op, inverted, call, self.numbers)
+        if any(rule(self.state, use) for rule in rules):
+            return True
+        return isinstance(op, Oracle) and not inverted and self._defer(call)
 
     def _defer(self, call: Call) -> bool:
-        clean = np.concatenate([call.counter, call.white, call.work])
-        if self.deferred or not (
-            self.state.is_clean(clean) and self.state.are_separate(call.blocks)
-        ):
+        state = self.state
+        if self.deferred or not state.is_clean(np.concatenate([call.counter, call.white])):
+            return False
+        if not (state.are_separate(call.blocks) and is_specified(state, call)):
             return False
         self.deferred, self.black_pegs = call, None
         return True
 
-    def _describe(self, oracle: Oracle) -> Call | None:
-        key = (oracle.blueprint, oracle.wires.labels)
-        if key not in self._calls:
-            self._calls[key] = oracle_rules.describe(oracle, self.numbers)
-        return self._calls[key]
+    def _describe(self, op: Any) -> Call | None:
+        """The call of an oracle, or of the one that a template holds."""
+        # A search repeats one object, and hashing its secret would take longer than the step.
+        if self._last_call is None or self._last_call[0] is not op:
+            oracle = op if isinstance(op, Oracle) else op.oracle
+            wires = self.numbers(oracle.wires.labels)
+            key = (oracle.blueprint, id(wires))
+            if key not in self._calls:
+                self._calls[key] = describe(oracle, wires)
+            self._last_call = op, self._calls[key]
+        return self._last_call[1]
 
     def _apply_steps(self, op: Operator) -> None:
         base, _ = without_adjoints(op)
-        call = self._describe(base) if isinstance(base, Oracle) and base.is_codemaker else None
-        if call is not None:
-            # Its gates join every position to the counter, so refuse before the first of them.
+        self._require_room_for(base)
+        with self.pacing(open_template(op) or [], f"Applying {base.name}") as steps:
+            for step in steps:
+                self.apply(step)
+
+    def _require_room_for(self, op: Operator) -> None:
+        """Refuse a template that is sure not to fit, before its many steps are built."""
+        if isinstance(op, InnerProductSearch):
+            oracle = op.oracle
+            if 2 * oracle.block_width > self.state.max_width:
+                raise TooWideError(2 * oracle.block_width)
+            require_room(oracle.positions, 2 * oracle.block_width, self.state.depth)
+        elif isinstance(op, Oracle) and op.is_codemaker and (call := self._describe(op)):
+            # Its gates join every position to the counter.
             joined = np.concatenate([call.blocks.ravel(), call.counter, call.white])
             if (width := self.state.joint_width(joined)) > self.state.max_width:
                 raise TooWideError(width)
-        for step in open_template(op) or ():
-            self.apply(step)
 
     def _apply_gate(self, op: Operator, rates: Array | None) -> None:
         if isinstance(op, qp.Identity):
             return
         labels = () if isinstance(op, qp.GlobalPhase) else op.wires.labels
-        [batch] = self.state.align((self.numbers(labels) if labels else self.spare)[None])
+        [batch] = self.state.align_dense((self.numbers(labels) if labels else self.spare)[None])
         with batch.tensor() as tensor:
             apply_gate(op, tensor, {w: i - len(labels) for i, w in enumerate(labels)}, rates)
 
     def _flip(self, wires: Array) -> None:
         if len(wires):
-            for batch in self.state.align(wires[:, None]):
+            for batch in self.state.align_dense(wires[:, None]):
                 with batch.tensor() as tensor:
                     apply_gate(qp.X(0), tensor, {0: -1})

@@ -225,12 +225,27 @@ def test_too_much_entanglement_is_refused_by_name(after, measure, message):
 
 def test_too_many_amplitudes_are_refused():
     oracle = mm.BlackPegOracle([0] * 2000, 100_000)
-    tape = qp.tape.QuantumScript([mm.ParitySearch(oracle)], [qp.probs(0)])
-    for run in (mm.solve, mm.learn_phase, lambda _: qp.execute([tape], device())):
-        with pytest.raises(mm.TooLargeError, match="at most 2\\^27 amplitudes"):
-            run(oracle)
-    with pytest.raises(mm.TooLargeError, match="guess wires can be at most 8,000,000"):
-        mm.BlackPegOracle([0] * 500_000, 2**20)
+    uniform = mm.UniformColors(100_000, oracle.guess_wires)
+    tape = qp.tape.QuantumScript([uniform, qp.adjoint(uniform)], [qp.probs(0)])
+    with pytest.raises(mm.TooLargeError, match="at most 2\\^27 amplitudes"):
+        qp.execute([tape], device())
+    with pytest.raises(mm.TooLargeError, match="100,000 factors of 24 wires"):
+        mm.solve(mm.BlackPegOracle([0] * 100_000, 4096), "inner-product")
+
+
+def test_positions_made_dense_one_by_one_count_towards_the_limit(monkeypatch):
+    monkeypatch.setattr("pl_mastermind.devices.structured.state.MAX_AMPLITUDES", 2**10)
+    gates = [mm.UniformColors(500, range(90)), qp.X(0), qp.X(9), qp.X(18)]
+    qp.execute([qp.tape.QuantumScript(gates[:-1], [qp.probs(0)])], device())
+    with pytest.raises(mm.TooLargeError, match="3 factors of 9 wires"):
+        qp.execute([qp.tape.QuantumScript(gates, [qp.probs(0)])], device())
+
+
+def test_a_phase_is_learned_among_many_colors():
+    fit = mm.learn_phase(mm.BlackPegOracle(seeded_secret(2000, 70_000), 70_000), start=3.0)
+    steps = long_iterations(70_000)
+    assert fit.converged
+    assert fit.phase == pytest.approx(2 * np.arcsin(np.sin(np.pi / (4 * steps + 2)) * 70_000**0.5))
 
 
 @pytest.mark.parametrize("op", [qp.BitFlip(0.1, 0), qp.QubitUnitary(2 * np.eye(2), 0)])

@@ -1,0 +1,89 @@
+"""What an oracle does, as arrays. An oracle that is not in `_SCORINGS` is known by its gates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pl_mastermind.devices.structured.dual import Array
+from pl_mastermind.devices.tables import NO_WORD
+from pl_mastermind.game import register_size
+from pl_mastermind.templates.oracle import Oracle
+from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
+from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
+from pl_mastermind.templates.oracles.padded_oracle import PaddedOracle
+from pl_mastermind.templates.oracles.restricted_oracle import RestrictedOracle, TwoColorOracle
+
+
+class Scoring(NamedTuple):
+    """Which words score a black peg."""
+
+    matching: Array
+    """For each position, its word that does, or `NO_WORD`."""
+    specified: int
+    """On a guess with a word from here up, only the oracle's gates say what it does."""
+
+
+@dataclass(frozen=True)
+class Call:
+    """An oracle's `Scoring`, and its registers on the simulator's own wire numbers."""
+
+    oracle: Oracle
+    matching: Array
+    specified: int
+    blocks: Array
+    counter: Array
+    white: Array
+    work: Array
+
+
+def describe(oracle: Oracle, wires: Array) -> Call | None:
+    """The call on the state's `wires`, or `None` for an oracle that is known only by its gates."""
+    scoring = _scoring(oracle)
+    if scoring is None:
+        return None
+    settings = oracle.hyperparameters
+    sizes = oracle.positions * oracle.block_width, settings["counter_size"], settings["white_size"]
+    guess, counter, white, work = np.split(wires, np.cumsum(sizes))
+    active = register_size(oracle.modulus)
+    blocks = guess.reshape(oracle.positions, -1)
+    return Call(oracle, *scoring, blocks, counter[-active:], white[-active:], work)
+
+
+def _scoring(oracle: Oracle) -> Scoring | None:
+    # Exact types: a user's subclass may have other gates.
+    rule = _SCORINGS.get(type(oracle))
+    return None if rule is None else rule(oracle)
+
+
+def _of_secret(oracle: Oracle) -> Scoring:
+    compact = oracle.hyperparameters["method"] == "compact"
+    specified = oracle.colors if compact else 2**oracle.block_width
+    return Scoring(np.array(oracle.hyperparameters["secret"]), specified)
+
+
+def _padded(oracle: PaddedOracle) -> Scoring | None:
+    if (inner := _scoring(oracle.inner)) is None:
+        return None
+    padding = np.full(oracle.positions - len(inner.matching), oracle.hyperparameters["color"])
+    return Scoring(np.concatenate([inner.matching, padding]), inner.specified)
+
+
+def _restricted(oracle: RestrictedOracle) -> Scoring | None:
+    if (inner := _scoring(oracle.inner)) is None:
+        return None
+    words = oracle.hyperparameters["words"]
+    index_of = {word: index for index, word in enumerate(words)}
+    matching = np.array([index_of.get(word, NO_WORD) for word in inner.matching.tolist()])
+    unspecified = (index for index, word in enumerate(words) if word >= inner.specified)
+    return Scoring(matching, next(unspecified, len(words)))
+
+
+_SCORINGS: dict[type[Oracle], Callable[[Any], Scoring | None]] = {
+    BlackPegOracle: _of_secret,
+    BlackWhitePegOracle: _of_secret,
+    PaddedOracle: _padded,
+    RestrictedOracle: _restricted,
+    TwoColorOracle: _restricted,
+}
