@@ -1,7 +1,7 @@
 """Runs every example, and checks the output that is shown with it."""
 
 import doctest
-import importlib
+import importlib.util
 import pkgutil
 import re
 import runpy
@@ -20,7 +20,9 @@ from pl_mastermind.templates.base import Template
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SCRIPTS = sorted(ROOT.glob("templates/*.py"))
-BLOCK = re.compile(r"(<!-- needs-aws -->\s*)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(
+    r"(?:<!-- needs[- ]([\w ]+) -->\s*)?^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL
+)
 
 
 @pytest.fixture(autouse=True)
@@ -34,10 +36,15 @@ def assert_shown(shown, printed):
         assert printed == shown
 
 
+def is_installed(modules):
+    return modules != "aws" and all(map(importlib.util.find_spec, modules.split()))
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, capsys):
     # Examples that need AWS are run against the stand-in, with the Braket tests.
-    blocks = [b[1:] for b in BLOCK.findall(page.read_text(encoding="utf-8")) if not b[0]]
+    found = BLOCK.findall(page.read_text(encoding="utf-8"))
+    blocks = [block[1:] for block in found if is_installed(block[0])]
     namespace = {}
     for (language, text), following in zip(blocks, [*blocks[1:], ("", "")], strict=False):
         assert language in ("python", "console", "text", "sh", "toml", "json")
