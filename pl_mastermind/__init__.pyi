@@ -6,8 +6,8 @@ from .errors import TooLargeError as TooLargeError
 from .game import Pegs as Pegs
 from .game import random_secret as random_secret
 from .game import score as score
-from .notation import PALETTE as PALETTE
 from .notation import parse_code as parse_code
+from .palettes import PALETTE as PALETTE
 from .phases import LongParameters as LongParameters
 from .phases import long_parameters as long_parameters
 from .solving import solve as solve

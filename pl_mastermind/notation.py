@@ -1,28 +1,33 @@
 """Codes as people write them: digits, separated numbers, colour names and initials."""
 
+import functools
 import logging
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from numbers import Real
 from typing import Any
 
 from pl_mastermind.limits import MAX_COLORS, color_count, position_count
-
-PALETTE = ("red", "green", "blue", "yellow", "orange", "purple", "cyan", "magenta", "white", "tan")
+from pl_mastermind.palettes import PAINTS, PALETTE, PaletteLike, palette_names, plain, spellings
 
 Code = tuple[int, ...]
 CodeLike = str | Iterable[Any]
 
-_BY_NAME = {key: color for color, name in enumerate(PALETTE) for key in (name, name[0])}
 _WRAPPERS = {"[": "]", "(": ")", '"': '"', "'": "'", "“": "”", "‘": "’", "{": "}"}
+_BOARD_PEG = r"\[(\d+) ([^\W\d]+)\]"
 _NUMBER = re.compile(r"[+-]?(\d{1,30}([.]\d*)?|[.]\d+)([eE][+-]?\d{1,3})?")
 # A dot can be a decimal point or stand between pegs, and a comma can stand between thousands.
 _OPEN_TO_DOUBT = re.compile(r"\d+(\.\d+)+|\d+[eE]\d+|\d{1,3}(,\d{3})*,0\d\d(,\d{3})*")
 
 
 def parse_code(
-    code: CodeLike, colors: int | None = None, *, one_based: bool = False, name: str = "secret"
+    code: CodeLike,
+    colors: int | None = None,
+    *,
+    one_based: bool = False,
+    name: str = "secret",
+    palette: PaletteLike = None,
 ) -> Code:
     """Read a secret or a guess, and return its colours counted from 0.
 
@@ -32,28 +37,73 @@ def parse_code(
         colors: The number of colours in the game, if known.
         one_based: Whether numbers count from 1. Names mean the same either way.
         name: What to call the code in error messages.
+        palette: The names of the colours 0, 1, 2…: ``"letters"`` for A, B, C…, or your own. By
+            default those of `PALETTE`. An initial will do where only one name has it.
 
     >>> parse_code("3;0;5;2", 6), parse_code("4163", 6, one_based=True), parse_code("YRpb", 6)
     ((3, 0, 5, 2), (3, 0, 5, 2), (3, 0, 5, 2))
+    >>> parse_code("ACDF", 6, palette="letters"), parse_code("no yes", palette=["yes", "no"])
+    ((0, 2, 3, 5), (1, 0))
     """
     known = None if colors is None else color_count(colors)
-    pegs = _split(code, known, one_based, name) if isinstance(code, str) else _items(code, name)
+    names = palette_names(palette)
+    by_name = spellings(names)
+    is_text = isinstance(code, str)
+    pegs = _split(str(code), known, one_based, name, by_name) if is_text else _items(code, name)
     if not pegs:
         raise ValueError(f"the {name} is empty: give at least one peg, as in 3052")
     position_count(len(pegs))
 
     first = int(one_based)
-    values = tuple(peg - first if type(peg) is int else _color(peg, first, name) for peg in pegs)
+    # A long text has few different words.
+    read = functools.partial(_color, first=first, name=name, names=names, by_name=by_name)
+    read_one: Callable[[Any], int] = functools.cache(read) if is_text else read
+    values = tuple(peg - first if type(peg) is int else read_one(peg) for peg in pegs)
     count = known or MAX_COLORS
     if min(values) < 0 or max(values) >= count:
-        raise ValueError(_out_of_range(pegs, values, count, first, name))
+        raise ValueError(_out_of_range(pegs, values, count, first, name, names))
     if isinstance(code, str) and _OPEN_TO_DOUBT.fullmatch(code.strip()):
-        read = ", ".join(str(value + first) for value in values[:10]) + ", ..." * (len(values) > 10)
+        listed = ", ".join(str(value + first) for value in values[:10]) + ", ..." * (
+            len(values) > 10
+        )
         logging.getLogger("pl_mastermind").warning(
             "The %s %s was read as %s: %s. Commas between the pegs leave no doubt.",
-            *(name, _short(code), "one peg" if len(pegs) == 1 else f"{len(pegs):,} pegs", read),
+            *(name, _short(code), "one peg" if len(pegs) == 1 else f"{len(pegs):,} pegs", listed),
         )
     return values
+
+
+def spelt_out(text: str, colors: int, one_based: bool) -> list[str]:
+    """The pegs of a secret, with the name from `PALETTE` for each initial."""
+    by_name = spellings(PALETTE)
+    pegs = _split(text, color_count(colors), one_based, "secret", by_name)
+    words = {peg: plain(peg) for peg in set(pegs)}
+    return [PALETTE[by_name[words[peg]]] if words[peg] in by_name else words[peg] for peg in pegs]
+
+
+def with_free_colors(text: str, colors: int, one_based: bool) -> tuple[str, ...]:
+    """The palette, in which common colours that `text` has and the game lacks take free numbers.
+
+    They take the highest that the text does not use.
+    """
+    by_name, words = spellings(PALETTE), dict.fromkeys(spelt_out(text, colors, one_based))
+    names = list(PALETTE[:colors])
+    new = [word for word in words if word in PAINTS and word not in names]
+    if not new:
+        return PALETTE
+    names += [f"colour {color + one_based}" for color in range(len(names), min(colors, 100))]
+    used = {
+        _color(word, one_based, "secret", PALETTE, by_name) for word in words if word not in new
+    }
+    free = [color for color in range(len(names)) if color not in used]
+    if len(new) > len(free):
+        raise ValueError(
+            f"the secret has {len(used) + len(new)} different colours, but the game has {colors}. "
+            "Raise --colors"
+        )
+    for color, word in zip(free[-len(new) :], new, strict=True):
+        names[color] = word
+    return tuple(names)
 
 
 def _items(code: Any, name: str) -> list[Any]:
@@ -70,8 +120,18 @@ def _items(code: Any, name: str) -> list[Any]:
     return list(code)
 
 
-def _split(text: str, colors: int | None, one_based: bool, name: str) -> list[str]:
+def _split(
+    text: str, colors: int | None, one_based: bool, name: str, by_name: Mapping[str, int]
+) -> list[str]:
     text = unicodedata.normalize("NFKC", text).replace("\ufeff", "").replace("−", "-").strip()
+    if plain(text) in by_name:
+        return [text]
+    board = re.fullmatch(rf"(?:[A-Za-z]+(?: \d+)?\s+)?((?:{_BOARD_PEG}\??\s*)+)[\w ,;]*", text)
+    if board and {plain(word) for _, word in re.findall(_BOARD_PEG, text)} <= {*by_name, *PAINTS}:
+        return _from_board(board[1], one_based, name, by_name)
+    text = text.replace("\ufe0f", "")
+    if "," not in text:
+        text = re.sub(r"(?<=\w) ?[–—] ?(?=\w)|[:|、·•]", ",", text.strip("| "))
     listed = False
     while len(text) > 1 and _WRAPPERS.get(text[0]) == text[-1] and text[0] not in text[1:-1]:
         listed = listed or text[0] in "[({"
@@ -82,7 +142,9 @@ def _split(text: str, colors: int | None, one_based: bool, name: str) -> list[st
     if re.fullmatch(r"\w+(-\w+)+|\w+( - \w+)+|\w+(\.\w+){2,}|\w+(/\w+){2,}", text):
         return re.findall(r"\w+", text)
     if re.search(r"[,;\s]", text):
-        pegs = re.split(r"\s*[,;]\s*|\s+", re.sub(r"\s*[,;]$", "", text))
+        cells = re.split(r"\s*[,;]\s*|\s*\n\s*", re.sub(r"\s*[,;]$", "", text))
+        # A name of the user's own can have a space in it.
+        pegs = [peg for c in cells for peg in ([c] if plain(c) in by_name else c.split() or [""])]
         if "" in pegs:
             raise ValueError(f"peg {pegs.index('') + 1} of the {name} is missing")
         return [peg.strip("'\"") for peg in pegs]
@@ -99,23 +161,43 @@ def _split(text: str, colors: int | None, one_based: bool, name: str) -> list[st
             f"have two digits. Separate the pegs, as in {','.join(shown)}, or write [{shown}] "
             "for a single peg"
         )
-    if text.lower() not in _BY_NAME and all(letter in _BY_NAME for letter in text.lower()):
-        return list(text)
-    return [text]
+    letters = [plain(letter) for letter in set(text)]
+    is_row = all(letter in by_name or letter in PAINTS for letter in letters)
+    return list(text) if is_row and plain(text) not in (*by_name, *PAINTS) else [text]
 
 
-def _color(peg: Any, first: int, name: str) -> int:
+def _from_board(text: str, one_based: bool, name: str, by_name: Mapping[str, int]) -> list[str]:
+    """The numbers of pegs such as [3 Y], which must agree with their initials."""
+    pegs = re.findall(_BOARD_PEG, text)
+    for number, word in pegs:
+        if len(word) == 1 and by_name[plain(word)] != int(number) - one_based:
+            raise ValueError(
+                f"[{number} {word}] in the {name} is two colours: {word} is number "
+                f"{by_name[plain(word)] + one_based}. Add or drop --one-based (one_based=True)"
+            )
+    return [number for number, _ in pegs]
+
+
+def _color(
+    peg: Any, first: int, name: str, names: Sequence[str], by_name: Mapping[str, int]
+) -> int:
     if getattr(peg, "shape", None) == ():
         peg = peg.item()
     value = peg
     if isinstance(peg, str):
-        word = peg.strip().lower()
-        if word in _BY_NAME:
-            return _BY_NAME[word]
+        word = plain(peg)
+        if word in by_name:
+            return by_name[word]
         if not _NUMBER.fullmatch(word) and not re.fullmatch(r"\d+/\d+", word):
+            letters = re.fullmatch("[A-Z]+|[a-z]", peg.strip()) and names == PALETTE
             raise ValueError(
                 f"{_short(peg)} in the {name} is not a colour. Use whole numbers, or these names "
-                f"or their initials: {', '.join(PALETTE)}"
+                f"or their initials: {', '.join(names[:30])}. "
+                + (
+                    "For A, B, C and so on, add --palette letters (palette='letters')"
+                    if letters
+                    else "--palette (palette=) takes names of your own"
+                )
             )
         # "3.0" is how a spreadsheet writes 3; "1/2" is refused below.
         value = float("nan") if "/" in word else float(word)
@@ -126,15 +208,17 @@ def _color(peg: Any, first: int, name: str) -> int:
     return int(float(value)) - first
 
 
-def _out_of_range(pegs: list[Any], values: Code, colors: int, first: int, name: str) -> str:
+def _out_of_range(
+    pegs: list[Any], values: Code, colors: int, first: int, name: str, names: Sequence[str]
+) -> str:
     index = next(i for i, value in enumerate(values) if not 0 <= value < colors)
     peg, value = pegs[index], values[index]
     where = f"peg {index + 1} of the {name} is {peg}"
     allowed = f"{colors} colours are numbered {first} to {colors - 1 + first}"
     if value + first < 0:
         return f"{where}, but a colour cannot be negative: {allowed}"
-    if isinstance(peg, str) and peg.strip().lower() in _BY_NAME:
-        return f"{where}, but a game of {colors} colours has only {', '.join(PALETTE[:colors])}"
+    if isinstance(peg, str) and plain(peg) in spellings(names):
+        return f"{where}, but a game of {colors} colours has only {', '.join(names[:colors])}"
     if value < 0:
         return f"{where}, but with --one-based (in Python, one_based=True) {allowed}"
     if not first and min(values) >= 1 and max(values) == colors:

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from pl_mastermind.errors import TooLargeError
 
@@ -24,9 +24,14 @@ def read_text(path: Path, max_megabytes: int) -> str:
     """
     try:
         with path.open("rb") as file:
-            data = file.read(max_megabytes * 10**6 + 1)
+            return text_of(file, max_megabytes)
     except OSError as error:
         raise ValueError(f"it cannot be read ({error.strerror})") from error
+
+
+def text_of(file: BinaryIO, max_megabytes: int) -> str:
+    """The same for a file that is open, such as the standard input."""
+    data = file.read(max_megabytes * 10**6 + 1)
     if len(data) > max_megabytes * 10**6:
         raise TooLargeError(f"it is larger than {max_megabytes} MB")
 

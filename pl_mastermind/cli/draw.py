@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from pl_mastermind.cli import options, output
+from pl_mastermind.cli.game import Game
 from pl_mastermind.limits import PICTURE_SUFFIXES, check_output_path, one_of
 
 _FORMATS = {"": "text", ".txt": "text", ".qasm": "qasm"} | dict.fromkeys(PICTURE_SUFFIXES, "image")
@@ -13,7 +14,7 @@ _ASCII = str.maketrans("─│╭╰├┤╮╯●○†ϕ·", "-|,`||,'*o+p.")
 
 
 def draw(
-    game: options.Game,
+    game: Game,
     pegs: options.Pegs = None,
     method: options.Method = "ripple",
     strategy: options.Strategy = "auto",

@@ -8,6 +8,7 @@ import typer
 
 from pl_mastermind.cli import options, output
 from pl_mastermind.cli.devices import device_facts
+from pl_mastermind.cli.game import Game
 from pl_mastermind.phases import grover_iterations
 from pl_mastermind.progress import working
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def learn(
-    game: options.Game,
+    game: Game,
     training: options.Training,
     faults: options.Faults,
     spending: options.Spending,

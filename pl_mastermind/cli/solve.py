@@ -1,19 +1,22 @@
 """`pl-mastermind solve`."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from pl_mastermind.cli import options, output
-from pl_mastermind.cli.board import print_board
+from pl_mastermind.cli.board import Board
 from pl_mastermind.cli.devices import device_facts
+from pl_mastermind.cli.game import Game
 from pl_mastermind.notation import Code
+from pl_mastermind.palettes import PALETTE
 
 if TYPE_CHECKING:
     from pl_mastermind.strategies.solution import Solution
 
 
 def solve(
-    game: options.Game,
+    game: Game,
     faults: options.Faults,
     spending: options.Spending,
     pegs: options.Pegs = None,
@@ -31,15 +34,22 @@ def solve(
     solution = solving.solve(
         oracle, strategy, device, shots, game.seed, **vars(faults), **vars(spending)
     )
-    report(solution, game.code, game.one_based, json)
+    report(solution, game.code, game.one_based, json, game.names)
 
 
-def report(solution: "Solution", secret: Code, one_based: bool, json: bool) -> None:
+def report(
+    solution: "Solution", secret: Code, one_based: bool, json: bool, names: Sequence[str] = PALETTE
+) -> None:
     """Print a solution, and fail if it is not the secret."""
     if json:
         output.print_json(solution)
     else:
-        print_board(secret, solution.secret, solution.guesses, solution.colors, one_based)
+        board, room = Board(solution.colors, one_based, names), 18 if solution.guesses else 8
+        board.print_guesses(solution.guesses)
+        board.print_row("Secret", secret, "", room)
+        board.print_row(
+            "Found", solution.secret, "solved" if solution.secret == secret else "WRONG", room
+        )
         output.print_facts(_facts(solution))
     if solution.estimated:
         output.say(

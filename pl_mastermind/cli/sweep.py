@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import re
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -14,13 +13,15 @@ from typing import Annotated, Any
 import typer
 
 from pl_mastermind.cli import options, output
-from pl_mastermind.errors import RunError, TooLargeError, import_extra
+from pl_mastermind.cli.groups import panel
+from pl_mastermind.cli.typed_numbers import real, several, whole
+from pl_mastermind.errors import RunError, import_extra
 from pl_mastermind.limits import whole_number
 from pl_mastermind.progress import working
 
-_grid = options.panel("The grid (lists such as 2,4,8 or ranges such as 2-16)")
-_picture = options.panel("The picture")
-_where = options.panel("Where it runs")
+_grid = panel("The grid (lists such as 2,4,8, or ranges such as 2-16 or 0:0.2:0.05)")
+_picture = panel("The picture")
+_where = panel("Where it runs")
 
 
 def sweep(
@@ -50,14 +51,14 @@ def sweep(
 ) -> None:
     """Learn and solve over a grid of games, into a CSV file that can be resumed."""
     grid: dict[str, Any] = {
-        "positions": _values("--positions", positions, int),
-        "colors": _values("--colors", colors, int),
-        "depolarizing": _values("--depolarizing", depolarizing, float),
-        "dephasing": _values("--dephasing", dephasing, float),
-        "amplitude_damping": _values("--amplitude-damping", amplitude_damping, float),
-        "over_rotation": _values("--over-rotation", over_rotation, float),
-        "offset": _values("--offset", offset, float),
-        "seeds": _values("--seeds", seeds, int),
+        "positions": several("--positions", positions, whole),
+        "colors": several("--colors", colors, whole),
+        "depolarizing": several("--depolarizing", depolarizing, real),
+        "dephasing": several("--dephasing", dephasing, real),
+        "amplitude_damping": several("--amplitude-damping", amplitude_damping, real),
+        "over_rotation": several("--over-rotation", over_rotation, real),
+        "offset": several("--offset", offset, real),
+        "seeds": several("--seeds", seeds, whole),
     }
     if workers is not None and scheduler is not None:
         raise ValueError("give --workers or --scheduler, not both")
@@ -132,28 +133,6 @@ def _report(
         else:
             axes = sweep_plot.plot_sweep(rows, x, y or "probability")
         figures.save_picture(axes.figure, plot)
-
-
-def _values(flag: str, text: str, number: Callable[[str], float]) -> list[Any]:
-    values: list[Any] = []
-    tidy = re.sub(r"(?<=\d)\s*(\.\.|–| - )\s*", "-", text.strip(" []()"))
-    for word in filter(None, re.split(r"[,;\s]+", tidy)):
-        if number is int and (span := re.fullmatch(r"(\d+)-(\d+)", word)):
-            first, last = map(int, span.groups())
-            if last < first:
-                raise ValueError(f"the range {word} in {flag} runs backwards")
-            if last - first > 1_000_000:
-                raise TooLargeError(f"the range {word} in {flag} has over a million values")
-            values += range(first, last + 1)
-            continue
-        try:
-            values.append(number(word))
-        except ValueError:
-            example = (
-                "whole numbers, as in 2,4,8 or 2-16" if number is int else "numbers, as in 0,0.01"
-            )
-            raise ValueError(f"{flag} takes {example}; not {word!r}") from None
-    return values
 
 
 @contextmanager

@@ -1,0 +1,151 @@
+"""The options that describe a game, and the secret and the oracle that they stand for."""
+
+import functools
+import json
+import re
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pl_mastermind.cli import output
+from pl_mastermind.cli.groups import panel
+from pl_mastermind.game import random_secret
+from pl_mastermind.limits import one_of
+from pl_mastermind.notation import Code, parse_code, spelt_out, with_free_colors
+from pl_mastermind.palettes import PALETTE, palette_names
+from pl_mastermind.text_files import read_text, text_of
+
+if TYPE_CHECKING:
+    from pl_mastermind.templates.oracle import Oracle
+
+_MAX_MEGABYTES = 50
+_game = panel("The game")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """The game without its secret."""
+
+    context: typer.Context
+    color_count: Annotated[int, _game("--colors", "--colours", "-k", help="How many colours.")] = 6
+    positions: Annotated[
+        int | None, _game("--positions", "-n", help="How many pegs; 4 unless given.")
+    ] = None
+    one_based: Annotated[bool, _game("--one-based", help="Count colours from 1.")] = False
+    palette: Annotated[
+        str | None, _game(help="letters, or your own names for the colours: red,white,blue.")
+    ] = None
+    seed: Annotated[int | None, _game(help="Fixes a random secret and simulated shots.")] = None
+
+    @property
+    def colors(self) -> int:
+        """As given, or else as many as the user has named."""
+        source = self.context.get_parameter_source("color_count")
+        names = palette_names(self.palette)
+        own = names not in (palette_names(None), palette_names("letters"))
+        return len(names) if own and source and source.name == "DEFAULT" else self.color_count
+
+    def random_code(self) -> Code:
+        """A secret for these rules."""
+        return random_secret(
+            4 if self.positions is None else self.positions, self.colors, self.seed
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Game(Rules):
+    """The secret, and the rules under which it is asked about."""
+
+    secret: Annotated[
+        list[str] | None,
+        typer.Argument(
+            help="The code: 3052, 3,0,5,2, or colours such as 'yellow red purple blue' or YRPB.",
+            show_default=False,
+        ),
+    ] = None
+    random: Annotated[bool, _game("--random", help="Draw the secret at random.")] = False
+    file: Annotated[Path | None, _game(help="Read the secret from a file; - is the input.")] = None
+    modulus: Annotated[
+        int | None,
+        panel("The oracle")(
+            help="The counter adds mod this; 2 gives only whether the count is odd."
+        ),
+    ] = None
+
+    @functools.cached_property
+    def names(self) -> tuple[str, ...]:
+        """The colours' names, with those that the secret brought."""
+        if self.palette is not None or self._text is None:
+            return palette_names(self.palette)
+        return with_free_colors(self._text, self.colors, self.one_based)
+
+    @functools.cached_property
+    def code(self) -> Code:
+        """The secret that was typed or read, or a random one."""
+        if self._text is None:
+            return self.random_code()
+        text: str | list[str] = self._text
+        if self.palette is None and self.names != PALETTE:
+            text = spelt_out(self._text, self.colors, self.one_based)
+        code = parse_code(text, self.colors, one_based=self.one_based, palette=self.names)
+        if self.positions not in (None, len(code)):
+            raise ValueError(
+                f"--positions is {self.positions}, but the secret has {len(code)} pegs"
+            )
+        return code
+
+    def oracle(self, method: str, strategy: str = "auto", pegs: str | None = None) -> "Oracle":
+        """The codemaker. It gives white pegs if asked to, or if the strategy needs them."""
+        code = self.code  # a mistyped secret should not wait for PennyLane
+        output.load_pennylane()
+
+        from pl_mastermind import BlackPegOracle, BlackWhitePegOracle
+        from pl_mastermind.strategies import TABLE
+
+        if strategy.strip().lower() == "grover":
+            raise ValueError("plain Grover search is --strategy hunziker-meyer. parity is exact")
+        named = TABLE.get(one_of("strategy", strategy, ["auto", *TABLE]))
+        if pegs is None:
+            white = named is not None and named.needs_white
+        else:
+            white = one_of("kind of pegs", pegs, ("black", "black-white")) == "black-white"
+        kind = BlackWhitePegOracle if white else BlackPegOracle
+        return kind(code, self.colors, method=method, modulus=self.modulus)
+
+    @functools.cached_property
+    def _text(self) -> str | None:
+        """`None` if the secret is to be drawn."""
+        for word in self.secret or ():
+            if re.match(r"--?[^\W\d]", word):
+                raise ValueError(f"no such option: {word}. See --help")
+        sources = {"a secret": self.secret, "--random": self.random, "--file": self.file}
+        if len(given := [name for name, value in sources.items() if value]) > 1:
+            raise ValueError(f"give {given[0]} or {given[1]}, not both")
+        if not given:
+            raise ValueError("no secret was given. Give one, as in 3052, or use --random or --file")
+        if self.file or self.secret == ["-"]:
+            return _from_file(self.file or Path("-"), self.one_based)
+        return " ".join(self.secret) if self.secret else None
+
+
+def _from_file(path: Path, one_based: bool) -> str:
+    try:
+        if path == Path("-"):
+            text = text_of(sys.stdin.buffer, _MAX_MEGABYTES).strip()
+        else:
+            text = read_text(path.expanduser(), _MAX_MEGABYTES).strip()
+    except ValueError as error:
+        where = "the input" if path == Path("-") else path
+        raise ValueError(f"cannot read a secret from {where}: {error}") from None
+    if text.startswith('{"') and '"secret":' in text:
+        # What `solve --json` prints, which always counts from 0.
+        return str([color + one_based for color in json.loads(text)["secret"]])
+    # A spreadsheet pads its rows with empty cells.
+    lines = [line.strip().rstrip(",;\t ") for line in text.split("\n")]
+    lines = [line for line in lines if line and not line.startswith("#")]
+    if len(lines) > 1 and lines[0].strip("\"'").lower() in ("secret", "code", "color", "colour"):
+        del lines[0]
+    return "\n".join(lines)

@@ -1,0 +1,122 @@
+"""`pl-mastermind play`."""
+
+import sys
+from collections.abc import Iterator
+from typing import Annotated
+
+import typer
+from rich.text import Text
+
+from pl_mastermind.cli import output
+from pl_mastermind.cli.board import Board
+from pl_mastermind.cli.game import Rules
+from pl_mastermind.errors import TooLargeError
+from pl_mastermind.game import score
+from pl_mastermind.limits import whole_number
+from pl_mastermind.notation import Code, parse_code
+from pl_mastermind.palettes import palette_names
+
+_MOST_POSITIONS, _MOST_COLORS = 20, 26
+_GIVING_UP = ("q", "quit", "exit", "give up")
+
+
+def play(
+    rules: Rules,
+    turns: Annotated[int, typer.Option(help="How many guesses you have.")] = 10,
+) -> None:
+    """Guess a hidden code yourself. Then see Knuth's method and the quantum player take it."""
+    whole_number("--positions", rules.positions or 4, 1, _MOST_POSITIONS)
+    whole_number("--colors", rules.colors, 2, _MOST_COLORS)
+    whole_number("--turns", turns, 1)
+    secret = rules.random_code()
+    board = Board(rules.colors, rules.one_based, palette_names(rules.palette))
+
+    from pl_mastermind.candidates import Candidates
+
+    left, out = Candidates(len(secret), rules.colors), output.console()
+    _explain(board, len(secret), turns, left.count)
+    taken, won = 0, False
+    for guess in _guesses(board, len(secret)):
+        taken, pegs = taken + 1, score(secret, guess)
+        left.keep(guess, pegs)
+        won, remark = guess == secret, f"{pegs.black} black, {pegs.white} white"
+        if left.count is not None and not won:
+            remark += f"; {left.count:,} code{'s' * (left.count != 1)} left"
+        board.print_row(f"Guess {taken}", guess, remark, 36)
+        if won or taken == turns:
+            break
+    board.print_row("Secret", secret, "", 36)
+    out.print(f"You {'found it in' if won else 'did not find it in'} {_plural(taken, 'guess')}.\n")
+    _show_the_others(board, secret)
+
+
+def _explain(board: Board, positions: int, turns: int, codes: int | None) -> None:
+    out, example = output.console(), [color % board.colors for color in range(positions)]
+    out.print(
+        f"A code of {_plural(positions, 'peg')} is hidden, in these colours, which may repeat:"
+    )
+    out.print(Text(" ").join(board.peg(color) for color in range(board.colors)))
+    out.print("A black peg means a right colour in the right place.")
+    out.print("A white peg means a right colour in a wrong place.")
+    typed = ("" if board.colors < 10 else " ").join(str(c + board.one_based) for c in example)
+    among = "" if codes is None else f" among {codes:,} codes"
+    out.print(f"You have {_plural(turns, 'guess')}{among}. Type one, such as {typed}, or quit.\n")
+
+
+def _guesses(board: Board, positions: int) -> Iterator[Code]:
+    """What the user types, until the input ends. A line that is no guess costs no turn."""
+    terminal = sys.stdin.isatty() and output.console().is_terminal
+    complained = False
+    while True:
+        try:
+            line = input("> " if terminal else "").strip("\ufeff \t\r")
+        except EOFError:
+            print(end="\n" * terminal)
+            return
+        except UnicodeDecodeError:
+            raise ValueError("the guesses are not UTF-8 text: save them as that") from None
+        # With letters for colours, q alone can be a guess.
+        if line.lower() in _GIVING_UP[positions == 1 :]:
+            return
+        if not line:
+            continue
+        try:
+            one_based, names = board.one_based, board.names
+            guess = parse_code(line, board.colors, one_based=one_based, name="guess", palette=names)
+            if len(guess) != positions:
+                raise ValueError(f"the guess has {_plural(len(guess), 'peg')}, not {positions}")
+        except ValueError as error:
+            # Advice about options is of no use in the middle of a game.
+            reason = str(error).split(". ")[0] if "--" in str(error) else error
+            output.say(f"{reason}. That cost no turn.", "try again")
+            complained = True
+            continue
+        if terminal and not complained and len(line) + 2 < output.console().width:
+            print(end="\x1b[F\x1b[K")  # the typed line gives way to its row of the board
+        complained = False
+        yield guess
+
+
+def _show_the_others(board: Board, secret: Code) -> None:
+    output.load_pennylane()
+    from pl_mastermind import BlackPegOracle, BlackWhitePegOracle, solve
+
+    out, device = output.console(), "mastermind.qubit"
+    try:
+        classical = solve(BlackWhitePegOracle(secret, board.colors), "knuth", device)
+        out.print("Knuth's method plays the guess that leaves the fewest codes at worst:")
+    except TooLargeError:
+        classical = solve(BlackPegOracle(secret, board.colors), "classical", device)
+        out.print("This game is too large for Knuth's method. A simpler classical player:")
+    board.print_guesses(classical.guesses)
+    out.print(f"It took {_plural(classical.queries, 'guess')}, the winning one included.\n")
+
+    quantum = solve(BlackPegOracle(secret, board.colors), device=device)
+    out.print("The quantum player, simulated here, asks about all codes in superposition:")
+    board.print_row("Found", quantum.secret, f"with probability {quantum.probability:.6g}", 28)
+    queries = "1 query" if quantum.queries == 1 else f"{quantum.queries} queries"
+    out.print(f"It knew the code after {queries}, without any white pegs.")
+
+
+def _plural(count: int, word: str) -> str:
+    return f"{count} {word}{'' if count == 1 else 'es' if word.endswith('s') else 's'}"

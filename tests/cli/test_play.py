@@ -1,0 +1,47 @@
+import re
+
+from reference import all_secrets, pegs
+from typer.testing import CliRunner
+
+import pl_mastermind as mm
+from pl_mastermind.cli import app
+
+SECRET = mm.random_secret(4, 6, 5)
+
+
+def play(lines, *options):
+    result = CliRunner().invoke(app, ["play", "--seed", "5", *options], "\n".join(lines))
+    assert result.exit_code == 0, result.output
+    return result
+
+
+def test_a_game_in_a_pipe_counts_the_codes_left_and_forgives_slips():
+    guesses = [(0, 0, 1, 1), (2, 3, 4, 4)]
+    result = play(["0011", "001", "", "9999", "purpel", "blue yellow O O", str(SECRET)])
+    left, expected = all_secrets(4, 6), []
+    for guess in guesses:
+        left = [code for code in left if pegs(code, guess) == pegs(SECRET, guess)]
+        expected.append((*pegs(SECRET, guess), len(left)))
+    rows = re.findall(r"(\d) black, (\d) white; (\d+) code", result.stdout)
+    assert [tuple(map(int, row)) for row in rows] == expected
+    assert result.stderr.count("That cost no turn") == 3
+    assert "You found it in 3 guesses" in result.stdout
+    knuth = mm.solve(mm.BlackWhitePegOracle(SECRET), "knuth", "mastermind.qubit").queries
+    assert f"It took {knuth} guesses" in result.stdout
+    assert "It knew the code after 2 queries" in result.stdout
+
+
+def test_the_secret_is_shown_only_when_the_game_has_ended():
+    for lines, options, turns in (
+        (["0011", "quit", "0012"], [], 1),
+        (["0011"] * 9, ["--turns", "2"], 2),
+    ):
+        shown = play(lines, *options).stdout
+        assert f"You did not find it in {turns} guess" in shown
+        assert shown.index("Secret") > shown.index(f"Guess {turns}")
+
+
+def test_a_game_too_large_to_list_or_for_knuth():
+    shown = play(["ABCDEFGHAB"], "-n", "10", "-k", "8", "--palette", "letters").stdout
+    assert "left" not in shown
+    assert "too large for Knuth's method" in shown
