@@ -5,9 +5,9 @@ from __future__ import annotations
 import copy
 import hashlib
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -41,6 +41,23 @@ class Blueprint:
         return template
 
 
+@dataclass(frozen=True)
+class Run:
+    """Gates that a template's `steps` may yield as one item, so that they can be counted unbuilt.
+
+    Runs of the same `shape` must have the same gates but for their wires and their direction.
+    """
+
+    shape: Hashable
+    build: Callable[[], Iterable[Operator]]
+    inverted: bool = False
+    has_adjoint: ClassVar[bool] = True
+
+    def adjoint(self) -> Run:
+        """The run that undoes this one."""
+        return replace(self, inverted=not self.inverted)
+
+
 class Template(Operation):
     """An immutable operator that is defined by its `steps`.
 
@@ -53,7 +70,8 @@ class Template(Operation):
 
     # Left unset, PennyLane's "parameter-shift" would silently become finite differences.
     grad_method = None
-    has_exact_resources: ClassVar[bool] = True
+    special_angles: ClassVar[tuple[float, ...]] = ()
+    """Values of a parameter that show every gate that this template has at special values alone."""
     resource_keys: ClassVar[set[str]] = {"blueprint"}
 
     def __init__(self, *params: Any, wires: Iterable[Hashable], **settings: Any) -> None:
@@ -65,7 +83,7 @@ class Template(Operation):
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
 
-        @qp.register_resources(_count_resources, exact=cls.has_exact_resources)
+        @qp.register_resources(_count_resources, exact=not cls.special_angles)
         def rule(*params: Any, wires: Any, **settings: Any) -> None:
             blueprint = Blueprint(cls, tuple(settings.items()), len(wires), len(params))
             blueprint.build(params, wires).decomposition()
@@ -83,6 +101,11 @@ class Template(Operation):
 
     def expand(self) -> list[Operator]:
         """The steps, not queued. One object may stand for several equal steps."""
+        with unrecorded():
+            return list(_built(self.steps()))
+
+    def outline(self) -> list[Operator | Run]:
+        """The steps, not queued, with each `Run` left unbuilt."""
         with unrecorded():
             return list(self.steps())
 
@@ -162,8 +185,11 @@ def unrecorded() -> Iterator[None]:
 
 
 def _count_resources(blueprint: Blueprint) -> dict[Any, int]:
-    template = blueprint.build([0.0] * blueprint.num_params, range(blueprint.num_wires))
-    return Counter(qp.resource_rep(type(op), **op.resource_params) for op in template.expand())
+    most: Counter[Any] = Counter()
+    for angle in (1.0, *blueprint.kind.special_angles):
+        steps = blueprint.build([angle] * blueprint.num_params, range(blueprint.num_wires)).expand()
+        most |= Counter(qp.resource_rep(type(op), **op.resource_params) for op in steps)
+    return most
 
 
 def _build_captured(*args: Any, blueprint: Blueprint) -> Template:
@@ -202,6 +228,15 @@ def contents(value: Any) -> Hashable:
         return tuple(map(contents, value))
     is_numbers = isinstance(value, np.ndarray) and value.dtype.kind in "biufc"
     return fingerprint([value]) if is_numbers else repr(value)
+
+
+def _built(steps: Iterable[Any]) -> Steps:
+    """The steps, with each run replaced by its gates."""
+    for step in steps:
+        if not isinstance(step, Run):
+            yield step
+        else:
+            yield from inverse(step.build()) if step.inverted else step.build()
 
 
 def inverse(gates: Iterable[Operator]) -> list[Operator]:

@@ -115,6 +115,26 @@ def test_no_z_s_or_t_is_written_as_a_rotation(op):
             assert steps != pytest.approx(round(steps))
 
 
+@pytest.mark.parametrize(("secret", "colors"), [("3012", 4), ("10", 2)])
+def test_a_search_whose_phases_are_clifford_needs_no_t(secret, colors):
+    search = mm.ParitySearch(mm.BlackPegOracle(secret, colors, method="toffoli"))
+    assert "T" not in estimate(search)
+
+
+@pytest.mark.parametrize("eighths", [1, 2, 3, 4, 6, -1, 8, 16])
+def test_named_phases_are_the_same_unitary_and_valid(eighths):
+    phi, oracle = eighths * math.pi / 4, mm.BlackPegOracle([1], 2)
+    for make in (
+        lambda phi: mm.PhaseOracle(phi, oracle),
+        lambda phi: mm.ColorDiffusion(phi, 2, [0]),
+        lambda phi: mm.ColorDiffusion(phi, 8, range(3), method="compact"),
+    ):
+        fixed, trained = make(phi), make(qp.numpy.array(phi))
+        assert np.allclose(*(qp.matrix(op, wire_order=op.wires) for op in (fixed, trained)))
+        assert len(fixed.decomposition()) == len(trained.decomposition())
+        qp.ops.functions.assert_valid(fixed, skip_differentiation=True)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_with_method_converts_among_all_four(kind):
     methods = ["ripple", "fourier", "compact", "toffoli"]

@@ -7,7 +7,7 @@ from pl_mastermind.limits import one_of
 from pl_mastermind.templates.base import Labels, Steps, checked_phase, inverse, unrecorded
 from pl_mastermind.templates.blocks.operators import ColorOperator
 from pl_mastermind.templates.blocks.uniform import uniform_gates
-from pl_mastermind.templates.gates.phase import phase_on_word, short_phase_on_word
+from pl_mastermind.templates.gates.phase import SPECIAL_ANGLES, phase_on_word, short_phase_on_word
 
 
 class ColorDiffusion(ColorOperator):
@@ -26,8 +26,7 @@ class ColorDiffusion(ColorOperator):
     array([ 0.5, -0.5, -0.5, -0.5])
     """
 
-    # At φ = π the compact form has other gates than those that are counted, at φ = 0.
-    has_exact_resources = False
+    special_angles = SPECIAL_ANGLES
 
     def __init__(self, phi: Any, colors: int, wires: Any, *, method: str = "exact") -> None:
         method = one_of("method", method, ("exact", "compact"))

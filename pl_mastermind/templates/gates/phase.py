@@ -19,6 +19,8 @@ _EIGHTH = math.pi / 4
 _NEAR = 1e-5
 # Not S T for three eighths: PennyLane writes their inverses as `PhaseShift`s, which would merge.
 _SPELLINGS = ("", "T", "S", "Z T†", "Z", "Z T", "S†", "T†")
+SPECIAL_ANGLES = tuple(eighths * _EIGHTH for eighths in (1, 2, 4, 6, 7, 8, 16, 32, 64, 128))
+"""Fixed angles at which the phases on a word have, between them, every named gate."""
 # A Gray code over q wires takes 2^q − 2 CNOTs.
 _MOST_GRAY_WIRES = 6
 
@@ -64,10 +66,17 @@ def controlled_s(first: Hashable, second: Hashable) -> Steps:
 
 
 def phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
-    """Multiply the amplitude of one word of a register by exp(iφ). φ can be trained."""
+    """Multiply the amplitude of one word of a register by exp(iφ). φ can be trained.
+
+    A fixed φ gets Z, S or T where one of them will do. It is always one gate, so that noise that
+    goes by the gate does not jump at those angles.
+    """
+    if _is_half_turn(phi):
+        yield from sign_on_word(word, wires)
+        return
     *controls, (last, bit) = holds(wires, word)
     if not controls:
-        shift = TrainablePhase(phi, [last])
+        shift = _one_phase(phi, last)
     else:
         if turns := round((_whole_eighths(phi) or 0) / 8):
             # Decomposing a controlled phase halves it, so it never reaches 3π/4 from within ±π.
@@ -78,17 +87,23 @@ def phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
 
 def short_phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
     """`phase_on_word`, in fewer two-qubit gates than PennyLane's decomposition has."""
-    if len(wires) == 2 and is_half_turn(phi):
-        negate = list(write(3 - word, wires))
-        yield from [*negate, qp.CZ(wires), *negate]
-    elif 2 < len(wires) <= _MOST_GRAY_WIRES:
-        negate = list(write(2 ** len(wires) - 1 - word, wires))
-        yield from [*negate, *_phase_by_parities(phi / 2 ** (len(wires) - 1), wires), *negate]
+    ones = 2 ** len(wires) - 1
+    negate = list(write(ones - word, wires))
+    yield from negate
+    if 2 < len(wires) <= _MOST_GRAY_WIRES:
+        yield from _phase_by_parities(phi / 2 ** (len(wires) - 1), wires)
     else:
-        yield from phase_on_word(phi, word, wires)
+        yield from phase_on_word(phi, ones, wires)
+    yield from negate
 
 
-def is_half_turn(phi: Any) -> bool:
+def _one_phase(phi: Any, wire: Hashable) -> Operator:
+    named = list(fixed_phase(phi, wire)) if isinstance(phi, float) else []
+    is_named = len(named) == 1 and not isinstance(named[0], qp.PhaseShift)
+    return named[0] if is_named else TrainablePhase(phi, [wire])
+
+
+def _is_half_turn(phi: Any) -> bool:
     """Whether φ is π for good: a plain number, not one that is trained, broadcast or traced."""
     return isinstance(phi, float) and abs(phi % math.tau - math.pi) < 1e-12
 
@@ -97,8 +112,7 @@ def _phase_by_parities(share: Any, wires: Labels) -> Steps:
     """The AND of q bits is the sum of their odd parities less their even ones, over 2^(q−1)."""
     for size, target in enumerate(wires):
         for step in range(1, 2**size + 1):
-            angle = share if step % 2 else -share
-            yield TrainablePhase(angle, [target])
+            yield _one_phase(share if step % 2 else -share, target)
             if size:
                 yield qp.CNOT([wires[min((step & -step).bit_length(), size) - 1], target])
 

@@ -6,7 +6,7 @@ import pennylane as qp
 
 from pl_mastermind.game import register_size
 from pl_mastermind.templates.base import Steps, checked_phase
-from pl_mastermind.templates.gates.phase import phase_on_word
+from pl_mastermind.templates.gates.phase import SPECIAL_ANGLES, phase_on_word
 from pl_mastermind.templates.oracle import Oracle, OracleTemplate, require_full_count, take_oracle
 
 
@@ -28,6 +28,8 @@ class PhaseOracle(OracleTemplate):
     >>> print(circuit(np.pi / 3).round(6))
     0.5
     """
+
+    special_angles = SPECIAL_ANGLES
 
     def __init__(self, phi: Any, oracle: Oracle) -> None:
         require_full_count(take_oracle(oracle))
