@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pennylane as qp
+import pennylane.estimator as qre
 import pytest
 from reference import final_state, random_state
 from template_examples import EXAMPLES, black
@@ -75,6 +76,15 @@ def test_only_the_template_is_queued_drawn_and_listed(make):
     assert op.name in qp.draw(circuit)()
     assert qp.specs(circuit, level=0)().resources.gate_types == {op.name: 1}
     assert qp.specs(circuit, level="device")().resources.num_gates >= 1
+
+
+def test_the_resource_estimator_takes_it(make):
+    assert qre.estimate(make)().total_gates >= 1
+
+
+def test_the_resource_estimator_meets_no_empty_part():
+    for op in (mm.TwoColorOracle(black(), 0, 1), mm.InnerProductSearch(mm.BlackPegOracle([1], 3))):
+        assert qre.estimate(lambda op=op: qp.apply(op))().gate_counts["Toffoli"] >= 1
 
 
 def test_pickle_keeps_the_gates(make):

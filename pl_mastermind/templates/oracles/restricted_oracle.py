@@ -71,6 +71,10 @@ class RestrictedOracle(Oracle):
     def steps(self) -> Steps:
         inner, words = self.inner, self.hyperparameters["words"]
         width, guess = inner.block_width, inner.registers.guess
+        if words == tuple(range(len(words))):
+            # Nothing is to be spelt, and `qp.estimator` fails on an operator without gates.
+            yield inner
+            return
         spell: Template
         if self.colors == 2:
             gates = choose_between(words[0], words[1], tuple(range(width)))

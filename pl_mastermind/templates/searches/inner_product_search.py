@@ -85,5 +85,6 @@ class InnerProductSearch(OracleTemplate):
             offset = [qp.RZ(angle, 0), qp.GlobalPhase(-angle / 2)]
             if 4 * 2**power * (colors - 1) % colors == 0:
                 offset = list(fixed_phase(angle, 0))
-            yield EachBlock("Phase", offset, 1, x[width - 1 - power :: width])
+            if offset:
+                yield EachBlock("Phase", offset, 1, x[width - 1 - power :: width])
         yield qp.ops.Adjoint(ColorFourier(colors, x))
