@@ -6,6 +6,7 @@ from reference import all_secrets, seeded_secret
 
 import pl_mastermind as mm
 from pl_mastermind.running.outcomes import Shots
+from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.solving import play_out
 from pl_mastermind.strategies import TABLE
 from pl_mastermind.strategies.classical import halving_player
@@ -53,10 +54,25 @@ def test_halving_player_takes_n_log_k_plus_k(positions, colors):
     assert len(played) <= positions * (math.log2(colors) + 1) + colors
 
 
-def test_classical_floors():
-    # 13 answers do not win, and 1 + 13 + 13² < 1296.
-    assert classical_floor(4, 6, white=True) == 4
-    assert classical_floor(2, 9, white=False) == 9
+@pytest.mark.parametrize("strategy", ["classical", "knuth", "black-white"])
+def test_the_probability_is_the_product_over_all_circuits(strategy):
+    """Three shots of each circuit are right, and the fourth has a bit flipped."""
+    runner, circuits = SimulatorRunner("mastermind.qubit", None, None), []
+
+    def three_in_four(batch):
+        circuits.extend(batch)
+        outcomes = []
+        for circuit, exact in zip(batch, runner.run(batch), strict=True):
+            text = "".join(f"{word:0{circuit.width}b}" for word in exact.marginals.argmax(axis=1))
+            bits = np.array([list(map(int, text))] * 4)
+            bits[3, -1] ^= 1
+            outcomes.append(Shots(bits, circuit.width))
+        return outcomes
+
+    answer = play_out(TABLE[strategy].play(mm.BlackWhitePegOracle("41", 5)), three_in_four)
+    assert answer.secret == (4, 1)
+    assert len(circuits) >= 3
+    assert math.exp(answer.log_probability) == pytest.approx(0.75 ** len(circuits))
 
 
 @pytest.mark.parametrize("strategy", ["classical", "knuth", "black-white"])

@@ -1,0 +1,49 @@
+"""The classical floor, against the true values of small games and against counting by hand."""
+
+import pytest
+from reference import all_secrets, pegs
+
+from pl_mastermind.studies.comparing.floors import classical_floor
+
+# The fewest worst-case guesses, the winning one included, by exhaustive search, for k = 2, 3, 4…
+FEWEST = {
+    True: {2: [3, 3, 4, 4, 5], 3: [3, 4, 4, 5], 4: [4, 4]},
+    False: {2: [3, 4, 5, 6], 3: [4, 5], 4: [5]},
+}
+
+
+@pytest.mark.parametrize("white", [True, False])
+def test_no_floor_is_above_the_fewest_guesses(white):
+    for positions, values in FEWEST[white].items():
+        for colors, fewest in enumerate(values, start=2):
+            assert fewest - 2 <= classical_floor(positions, colors, white) <= fewest
+
+
+def test_the_board_games_floor_is_not_reached():
+    # Knuth's 5 guesses are the fewest.
+    assert classical_floor(4, 6, white=True) == 4
+
+
+@pytest.mark.parametrize(
+    ("positions", "colors", "floor"),
+    [
+        (4, 2, 3),  # 1 + 4 < 16 ≤ 1 + 4 + 16
+        (10, 2, 4),  # 111 < 1024 ≤ 1111
+        (10, 3, 6),  # 11,111 < 59,049 ≤ 111,111
+        (2, 9, 9),  # counting gives 7, but nine secrets differ in one position alone
+        (1, 5, 5),
+    ],
+)
+def test_with_black_pegs_alone(positions, colors, floor):
+    assert classical_floor(positions, colors, white=False) == floor
+
+
+@pytest.mark.parametrize(("positions", "colors"), [(2, 3), (2, 4), (2, 5), (2, 10), (3, 4), (3, 5)])
+def test_with_white_pegs_it_is_the_depth_of_the_widest_tree(positions, colors):
+    secrets = all_secrets(positions, colors)
+    answers = {pegs(secret, range(positions)) for secret in secrets}
+    answers |= {pegs(secret, [0] * positions) for secret in secrets}
+    guesses, reached = 0, 0
+    while reached < len(secrets):
+        guesses, reached = guesses + 1, 1 + (len(answers) - 1) * reached
+    assert classical_floor(positions, colors, white=True) == guesses
