@@ -7,14 +7,16 @@ from typing import Any
 
 from pl_mastermind.errors import RunError, TooLargeError
 from pl_mastermind.notation import Code, CodeLike, parse_code
+from pl_mastermind.progress import tracked
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.running.runner import wires_of
 from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.solving import play_out
 from pl_mastermind.strategies import TABLE, objection
 from pl_mastermind.strategies.base import Strategy
-from pl_mastermind.studies.comparing.costing import Coster
+from pl_mastermind.studies.comparing.costing import Coster, GateCost
 from pl_mastermind.studies.comparing.floors import query_floor
+from pl_mastermind.studies.comparing.likeness import like_circuits
 from pl_mastermind.templates.base import unrecorded
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
@@ -24,6 +26,7 @@ from pl_mastermind.templates.queries import count_queries
 # One row of a table should take seconds: this is the amplitudes that its queries go through.
 _MAX_WORK = 200_000_000
 _MAX_CIRCUITS = 1500
+_GATE_COUNTS = ("two_qubit_gates", "toffoli_gates", "t_gates")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +38,8 @@ class Comparison:
     """``"adaptive"``, ``"non-adaptive"`` or ``"classical"``."""
     exact: bool
     floor: int | None
-    """The fewest worst-case queries of any exact strategy of this kind, where that is known."""
+    """A lower bound on the worst-case queries of an exact strategy of this kind, if one is known.
+    It need not be reached."""
     queries: int
     circuits: int
     ran: bool = False
@@ -51,6 +55,12 @@ class Comparison:
     """The deepest circuit's layers of one- and two-qubit gates."""
     depth_is_bound: bool = False
     note: str = ""
+    toffoli_gates: int | None = None
+    """In all circuits together, as `qp.estimator` counts them for an error-corrected machine."""
+    t_gates: int | None = None
+    """The T gates besides those Toffoli gates. Each rotation is charged as dozens."""
+    modulus: int | None = None
+    """The counter's modulus. At the number of positions or below, the oracle gives less away."""
 
 
 def compare(
@@ -77,12 +87,16 @@ def compare(
             kind(code, colors, method=method, modulus=modulus)
             for kind in (BlackPegOracle, BlackWhitePegOracle)
         )
-        for strategy in TABLE.values():
-            oracle = both if strategy.needs_white else black
-            if objection(strategy, oracle) is None:
-                rows.append(
-                    _row(strategy, oracle, code, SimulatorRunner(device, shots, seed), coster)
-                )
+        games = [(s, both if s.needs_white else black) for s in TABLE.values()]
+        fitting = [game for game in games if objection(*game) is None]
+        if not fitting:
+            raise ValueError(
+                f"no strategy fits {black.colors} colours with the modulus {black.modulus}. Use an "
+                f"even one, or one of at least {black.positions + 1}"
+            )
+        for strategy, oracle in tracked(fitting, "Comparing strategies"):
+            runner = SimulatorRunner(device, shots, seed)
+            rows.append(_row(strategy, oracle, code, runner, coster))
     return rows
 
 
@@ -96,6 +110,7 @@ def _row(
         floor=query_floor(strategy, oracle.positions, oracle.colors),
         queries=0,
         circuits=0,
+        modulus=oracle.modulus,
     )
     circuits: list[Circuit] = []
 
@@ -138,26 +153,36 @@ def _planned(row: Comparison, strategy: Strategy, oracle: Oracle, coster: Coster
     if planned.circuits == circuits:
         return planned
     # Later circuits depend on answers. The first is one query, and the others are much like it.
-    gates = planned.two_qubit_gates and planned.two_qubit_gates * queries
-    return replace(
-        planned, queries=queries, circuits=circuits, estimated=True, two_qubit_gates=gates
-    )
+    counts = {name: getattr(planned, name) for name in _GATE_COUNTS}
+    gates = {name: count and count * queries for name, count in counts.items()}
+    return replace(planned, queries=queries, circuits=circuits, estimated=True, **gates)
 
 
 def _costed(row: Comparison, circuits: Sequence[Circuit], coster: Coster) -> Comparison:
+    groups = like_circuits(circuits)
     row = replace(
         row,
-        queries=sum(count_queries(circuit.operations) for circuit in circuits),
+        queries=sum(count_queries(group[0].operations) * len(group) for group in groups),
         circuits=len(circuits),
-        wires=max((len(wires_of(circuit.operations)) for circuit in circuits), default=0),
+        wires=max((len(wires_of(group[0].operations)) for group in groups), default=0),
     )
+    costs: list[GateCost] = []
     try:
-        costs = [coster.cost(circuit.operations, len(circuits)) for circuit in circuits]
+        for first, *others in tracked(groups, f"Counting the gates of {row.strategy}"):
+            cost = coster.cost(first.operations, len(circuits))
+            costs.append(cost)
+            # An exact depth depends on the very wires, and a bound does not.
+            costs += (
+                cost if cost.depth_is_bound else coster.cost(other.operations, len(circuits))
+                for other in others
+            )
     except TooLargeError as error:
         return replace(row, note=f"{row.note} No gate count: {error}.".strip())
     return replace(
         row,
         two_qubit_gates=sum(cost.two_qubit_gates for cost in costs),
+        toffoli_gates=sum(cost.toffoli_gates for cost in costs),
+        t_gates=sum(cost.t_gates for cost in costs),
         depth=max((cost.depth for cost in costs), default=0),
         depth_is_bound=any(cost.depth_is_bound for cost in costs),
     )

@@ -1,39 +1,82 @@
-"""Two-qubit gates and depth of a circuit, after decomposition to CNOT, CZ and one-qubit gates."""
+"""What a circuit costs: its gates and depth, and its Toffoli and T gates when error-corrected."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import pennylane as qp
+import pennylane.estimator as qre
 from pennylane.operation import Operator
 
 from pl_mastermind.errors import TooLargeError
-from pl_mastermind.templates.base import Blueprint, Labels, Template, without_adjoints
+from pl_mastermind.templates.base import Run, Template, fingerprint, without_adjoints
 from pl_mastermind.templates.blocks.color_fourier import ColorFourier
 from pl_mastermind.templates.blocks.operators import BlockOperator
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
+from pl_mastermind.templates.oracles.codemaker import Codemaker
+from pl_mastermind.templates.oracles.fourier_counter import suits_fourier
 from pl_mastermind.templates.queries import expand_to_gates
 
+# An oracle's guess wires, times its passes over them. Runs are counted without being built.
 _MAX_WIRES = 20_000
+_MAX_WIRES_IN_RUNS = 120_000
 _MAX_MATRIX_WIRES = 6
 _MAX_SCHEDULED_GATES = 100_000
 
 
 class GateCost(NamedTuple):
-    """What a circuit costs. `depth` is an upper bound if the circuit is too long to schedule."""
+    """What a circuit costs, after decomposition to CNOT, CZ and one-qubit gates."""
 
     gates: int
     two_qubit_gates: int
     depth: int
     depth_is_bound: bool = False
+    """Whether the circuit was too long to schedule, so that `depth` is an upper bound."""
+    toffoli_gates: int = 0
+    """As `qp.estimator` counts them, by its own decompositions."""
+    t_gates: int = 0
+
+
+class _Gate(NamedTuple):
+    """One kind of gate: the wires of its elementary gates, by their place in it, and its cost."""
+
+    steps: list[tuple[int, ...]]
+    cost: GateCost
+
+
+class _Schedule:
+    """Adds up costs. A gate goes as early as it can; a whole part waits for all before it."""
+
+    def __init__(self) -> None:
+        self._gates = self._pairs = self._toffolis = self._ts = self._floor = 0
+        self._layers: dict[Hashable, int] = defaultdict(int)
+
+    def count(self, cost: GateCost, times: int = 1) -> None:
+        self._gates += times * cost.gates
+        self._pairs += times * cost.two_qubit_gates
+        self._toffolis += times * cost.toffoli_gates
+        self._ts += times * cost.t_gates
+
+    def place(self, steps: Iterable[Iterable[Hashable]]) -> None:
+        for wires in steps:
+            layer = 1 + max(self._layers[wire] for wire in wires)
+            self._layers.update(dict.fromkeys(wires, layer))
+
+    def wait(self, depth: int) -> None:
+        self._floor += max(self._layers.values(), default=0) + depth
+        self._layers.clear()
+
+    def total(self) -> GateCost:
+        self.wait(0)
+        return GateCost(self._gates, self._pairs, self._floor, False, self._toffolis, self._ts)
 
 
 class Coster:
     """Costs circuits, and remembers the parts that they share."""
 
     def __init__(self) -> None:
-        self._templates: dict[Blueprint, GateCost] = {}
-        self._gates: dict[Any, list[tuple[int, ...]]] = {}
+        self._parts: dict[Hashable, GateCost] = {}
+        self._gates: dict[Hashable, _Gate] = {}
 
     def cost(self, operations: Iterable[Operator], one_of: int = 1) -> GateCost:
         """Cost one circuit, or raise `TooLargeError` if even that would take too long.
@@ -42,71 +85,84 @@ class Coster:
             one_of: How many circuits of its size share the time allowed for scheduling.
         """
         operations = list(operations)
-        _require_few_wires(max((len(op.wires) for op in operations), default=0))
+        if any(len(op.wires) > 4 * _MAX_WIRES_IN_RUNS for op in operations):
+            raise TooLargeError("the oracle has too many gates to list")
         with qp.QueuingManager.stop_recording(), qp.decomposition.toggle_graph_ctx(False):
             rough = self._sum(operations)
             if rough.gates * one_of > _MAX_SCHEDULED_GATES:
                 return rough._replace(depth_is_bound=True)
-            return self._sum(expand_to_gates(operations))
+            return self._sum(expand_to_gates(operations), exact=True)
 
-    def _sum(self, operations: Iterable[Operator]) -> GateCost:
-        """Gates are scheduled as early as they can be; a template waits for all before it."""
-        gates = pairs = floor = 0
-        depth_of: dict[Hashable, int] = defaultdict(int)
+    def _sum(self, operations: Iterable[Operator | Run], exact: bool = False) -> GateCost:
+        schedule = _Schedule()
         for op in operations:
-            base, _ = without_adjoints(op)
-            if isinstance(base, Template):
-                part = self._template(base)
-                gates, pairs = gates + part.gates, pairs + part.two_qubit_gates
-                floor += max(depth_of.values(), default=0) + part.depth
-                depth_of.clear()
-                continue
-            for wires in self._lowered(op):
-                gates, pairs = gates + 1, pairs + (len(wires) == 2)
-                layer = 1 + max(depth_of[wire] for wire in wires)
-                depth_of.update(dict.fromkeys(wires, layer))
-        return GateCost(gates, pairs, floor + max(depth_of.values(), default=0))
+            base = op if isinstance(op, Run) else without_adjoints(op)[0]
+            if isinstance(base, Run | Template):
+                part = self._part(base)
+                schedule.count(part)
+                schedule.wait(part.depth)
+            else:
+                self._add_gate(op, schedule, exact)
+        return schedule.total()
+
+    def _part(self, part: Run | Template) -> GateCost:
+        if isinstance(part, Run):
+            key = part.shape
+        else:
+            # Some fixed angles have gates of their own.
+            key = part.blueprint, part.data and (fingerprint(part.data), *map(type, part.data))
+        if (cost := self._parts.get(key)) is None:
+            cost = self._sum(part.build()) if isinstance(part, Run) else self._template(part)
+            self._parts[key] = cost
+        return cost
 
     def _template(self, template: Template) -> GateCost:
-        blueprint = template.blueprint
-        if blueprint not in self._templates:
-            if isinstance(template, BlockOperator):
-                if isinstance(template, ColorFourier) and template.colors != 2**template.width:
-                    _require_small_matrix(template.width)
-                one = self._sum(template.block_steps(tuple(range(template.width))))
-                blocks = len(template.wires) // template.width
-                cost = GateCost(one.gates * blocks, one.two_qubit_gates * blocks, one.depth)
-            else:
-                if isinstance(template, BlackWhitePegOracle):
-                    # It goes through the guess once for each colour in the secret.
-                    _require_few_wires(
-                        len(template.wires) * min(template.positions, template.colors)
-                    )
-                cost = self._sum(template.expand())
-            self._templates[blueprint] = cost
-        return self._templates[blueprint]
+        if isinstance(template, Codemaker):
+            _require_few_passes(template)
+        if not isinstance(template, BlockOperator):
+            return self._sum(template.outline())
+        if isinstance(template, ColorFourier) and template.colors != 2**template.width:
+            _require_small_matrix(template.width)
+        one, schedule = self._sum(template.block_steps(tuple(range(template.width)))), _Schedule()
+        schedule.count(one, len(template.wires) // template.width)
+        schedule.wait(one.depth)
+        return schedule.total()
 
-    def _lowered(self, gate: Operator) -> Iterator[Labels]:
-        """The wires of each elementary gate that `gate` consists of."""
+    def _add_gate(self, gate: Operator, schedule: _Schedule, exact: bool) -> None:
         labels = gate.wires.labels
-        if _is_elementary(gate):
-            yield from [labels] if labels and not isinstance(gate, qp.GlobalPhase) else []
-            return
-        is_matrix = isinstance(without_adjoints(gate)[0], qp.QubitUnitary)
-        if is_matrix:
-            _require_small_matrix(len(labels))
         # Zeros among the control values add one X before and after, and change nothing else.
-        values = list(getattr(gate, "control_values", ()))
+        values = getattr(gate, "control_values", ())
         zeros = [(wire,) for wire, value in zip(labels, values, strict=False) if not value]
-        key = (gate.name, len(labels), gate.data[0].tobytes() if is_matrix else None)
+        steps, cost = self._gate(gate, bool(zeros))
+        schedule.count(cost)
+        schedule.count(GateCost(2, 0, 0), len(zeros))
+        if exact or len(labels) <= 3:
+            schedule.place([*zeros, *([labels[place] for place in step] for step in steps), *zeros])
+        else:
+            schedule.wait(cost.depth + 2 * bool(zeros))
+
+    def _gate(self, gate: Operator, has_zeros: bool) -> _Gate:
+        base, labels = without_adjoints(gate)[0], gate.wires.labels
+        detail: Any = None
+        if isinstance(base, qp.QubitUnitary):
+            _require_small_matrix(len(labels))
+            detail = gate.data[0].tobytes()
+        elif isinstance(base, qp.TemporaryAND):
+            detail = base.hyperparameters["control_values"]
+        key = (gate.name, len(labels), detail)
         if key not in self._gates:
-            if zeros:
-                gate = qp.ctrl(gate.base, gate.control_wires)
-            steps = lower([gate])
-            self._gates[key] = [tuple(map(labels.index, step.wires)) for step in steps]
-        yield from zeros
-        yield from (tuple(labels[index] for index in step) for step in self._gates[key])
-        yield from zeros
+            plain = qp.ctrl(gate.base, gate.control_wires) if has_zeros else gate
+            steps = [tuple(map(labels.index, step.wires)) for step in lower([plain]) if step.wires]
+            schedule, counts = _Schedule(), _estimate(gate)
+            schedule.place(steps)
+            cost = schedule.total()._replace(
+                gates=len(steps),
+                two_qubit_gates=sum(len(step) == 2 for step in steps),
+                toffoli_gates=int(counts.get("Toffoli", 0)),
+                t_gates=int(counts.get("T", 0)),
+            )
+            self._gates[key] = _Gate(steps, cost)
+        return self._gates[key]
 
 
 def lower(operations: Iterable[Operator]) -> Iterator[Operator]:
@@ -117,14 +173,26 @@ def lower(operations: Iterable[Operator]) -> Iterator[Operator]:
         yield from [op] if _is_elementary(op) else lower(op.decomposition())
 
 
+def _estimate(gate: Operator) -> dict[str, int]:
+    def circuit() -> None:
+        qp.apply(gate)
+
+    return dict(qre.estimate(circuit)().gate_counts)
+
+
 def _is_elementary(op: Operator) -> bool:
     if isinstance(without_adjoints(op)[0], Template):
         return False
     return len(op.wires) <= 1 or isinstance(op, qp.CNOT | qp.CZ | qp.GlobalPhase)
 
 
-def _require_few_wires(wires: int) -> None:
-    if wires > _MAX_WIRES:
+def _require_few_passes(oracle: Codemaker) -> None:
+    wires = oracle.positions * oracle.block_width
+    if isinstance(oracle, BlackWhitePegOracle):
+        # It goes through the guess once for each colour in the secret.
+        wires *= min(oracle.positions, oracle.colors)
+    in_runs = oracle.method in ("fourier", "compact") and suits_fourier(oracle.modulus)
+    if wires > (_MAX_WIRES_IN_RUNS if in_runs else _MAX_WIRES):
         raise TooLargeError("the oracle has too many gates to list")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import pennylane as qp
 
 from pl_mastermind.game import bits_of, is_power_of_two, register_size
-from pl_mastermind.templates.base import Labels, Steps
+from pl_mastermind.templates.base import Labels, Run, Steps
 
 Condition = tuple[Hashable, int]
 """A wire, and the value that it must hold."""
@@ -30,6 +30,12 @@ def flip(target: Hashable, conditions: Sequence[Condition] = ()) -> Any:
 def write(word: int, wires: Labels, conditions: Sequence[Condition] = ()) -> Steps:
     """XOR `word` into `wires`, where all the conditions hold."""
     return (flip(wire, conditions) for wire, bit in holds(wires, word) if bit)
+
+
+def negation(conditions: Sequence[Condition]) -> Run:
+    """The X gates after which the conditions hold where their wires are all 1."""
+    zeros = [wire for wire, value in conditions if not value]
+    return Run(("X", len(zeros)), lambda: (qp.X([wire]) for wire in zeros))
 
 
 def exchange(first: int, second: int, wires: Labels, conditions: Sequence[Condition] = ()) -> Steps:

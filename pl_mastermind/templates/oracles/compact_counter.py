@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from functools import partial
 from itertools import pairwise
 
 import pennylane as qp
 
-from pl_mastermind.templates.base import Labels, Steps, inverse
-from pl_mastermind.templates.gates.conjunction import conjunction, conjunction_wires
-from pl_mastermind.templates.gates.logic import Condition
+from pl_mastermind.templates.base import Labels, Run, Steps, inverse
+from pl_mastermind.templates.gates.conjunction import conjunction, conjunction_wires, relative_and
+from pl_mastermind.templates.gates.logic import Condition, negation
 from pl_mastermind.templates.gates.phase import fixed_phase
 from pl_mastermind.templates.oracles.fourier_counter import (
     FourierCounter,
+    all_ones,
     match_wires,
     suits_fourier,
-    toggle_gates,
 )
 
 Matches = Sequence[Sequence[Condition]]
@@ -33,7 +34,8 @@ def compact_count(matches: Matches, counter: Labels, modulus: int, work: Labels)
     """Add 1 to the counter for each match that holds."""
     if modulus == 2:
         for match in matches:
-            yield from _flip_where(match, counter[-1], work)
+            negate, flip = negation(match), partial(_flip_where, all_ones(match), counter[-1], work)
+            yield from [negate, Run(("parity", len(match)), flip), negate]
         return
     visit = CompactCounter(counter, modulus)
     yield from visit.open()
@@ -42,13 +44,12 @@ def compact_count(matches: Matches, counter: Labels, modulus: int, work: Labels)
 
 
 def _flip_where(match: Sequence[Condition], target: Hashable, work: Labels) -> Steps:
-    *first, last = match
-    negate, outer = conjunction([last], ())
+    *first, (outer, _) = match
     if not first:
-        yield from [*negate, qp.CNOT([outer, target]), *negate]
+        yield qp.CNOT([outer, target])
         return
     compute, inner = conjunction(first, work)
-    yield from [*compute, *negate, qp.Toffoli([inner, outer, target]), *inverse(compute + negate)]
+    yield from [*compute, qp.Toffoli([inner, outer, target]), *inverse(compute)]
 
 
 class CompactCounter(FourierCounter):
@@ -71,31 +72,30 @@ class CompactCounter(FourierCounter):
         One CZ then gives the parity bit the sign of both. It gives it that of the last Fourier bit
         too, which the next pair takes back.
         """
-        if not matches:
-            return
-        flag, [parity] = work[0], self._parity
-        angles = [*self._angles[:-1], self._angles[-1] + math.pi]
-        self._owe([len(matches) * angle / 2 for angle in angles])
-        walk = list(self._walk(flag, angles))
+        if matches:
+            self._owe([len(matches) * angle / 2 for angle in self._pair_angles])
         for first, second in zip(matches[::2], matches[1::2], strict=True):
-            negate_first, first_inner, toggle_first = toggle_gates(first, flag, ())
-            negate_second, second_inner, toggle_second = toggle_gates(second, flag, ())
-            yield from [*negate_first, *negate_second, *toggle_first, *walk]
-            yield from [qp.CZ([second_inner, flag]), *toggle_second]
-            yield qp.CZ([flag, parity])
-            yield from [*toggle_first, qp.CZ([first_inner, flag])]
-            yield from [*reversed(walk), *toggle_second, *negate_first, *negate_second]
+            negate, wires = negation([*first, *second]), [wire for wire, _ in (*first, *second)]
+            pair = Run(("crossed", self._modulus), partial(self._crossed_pair, wires, work[0]))
+            yield from [negate, pair, negate]
+
+    def _crossed_pair(self, wires: Sequence[Hashable], flag: Hashable) -> Steps:
+        first, second = list(relative_and(wires[:2], flag)), list(relative_and(wires[2:], flag))
+        walk = list(self._walk(flag, self._pair_angles))
+        yield from [*first, *walk, qp.CZ([wires[2], flag]), *second]
+        yield qp.CZ([flag, *self._parity])
+        yield from [*first, qp.CZ([wires[0], flag]), *reversed(walk), *second]
 
     def _count_wires(self, conditions: Sequence[Condition]) -> Steps:
         """Each wire walks out along the counter, and all come back by one CNOT from its far end."""
         if not conditions:
             return
-        negate = [qp.X([wire]) for wire, value in conditions if not value]
+        negate = negation(conditions)
         self._owe([len(conditions) * angle / 2 for angle in self._angles])
-        yield from negate
+        yield negate
         for flag, _ in conditions:
             yield from (qp.CZ([flag, wire]) for wire in self._parity)
-            yield from self._walk(flag, self._angles)
+            yield Run(("walk", self._modulus), partial(self._walk, flag, self._angles))
         ladder = [qp.CNOT(pair) for pair in pairwise(self._path)]
         yield from ladder
         for wire, angle in zip(self._path, self._owed, strict=True):
@@ -103,7 +103,7 @@ class CompactCounter(FourierCounter):
         self._owed = [0.0] * len(self._path)
         yield from (qp.CNOT([end, flag]) for end in self._path[-1:] for flag, _ in conditions)
         yield from reversed(ladder)
-        yield from negate
+        yield negate
 
     def _settle(self) -> Steps:
         """A half turn on a Fourier bit is a Z on each difference up to it, and needs no ladder."""

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from functools import partial
 from itertools import pairwise
 
 import pennylane as qp
 from pennylane.operation import Operator
 
 from pl_mastermind.game import is_power_of_two, register_size
-from pl_mastermind.templates.base import Labels, Steps, inverse
+from pl_mastermind.templates.base import Labels, Run, Steps, inverse
 from pl_mastermind.templates.blocks.color_fourier import ColorFourier
 from pl_mastermind.templates.gates.conjunction import conjunction, conjunction_wires, relative_and
-from pl_mastermind.templates.gates.logic import Condition
+from pl_mastermind.templates.gates.logic import Condition, negation
 from pl_mastermind.templates.gates.phase import fixed_phase
 
 
@@ -25,14 +26,9 @@ def suits_fourier(modulus: int) -> bool:
     return is_power_of_two(modulus) or modulus < 64
 
 
-def toggle_gates(
-    match: Sequence[Condition], flag: Hashable, work: Labels
-) -> tuple[list[Operator], Hashable, list[Operator]]:
-    """Gates that reduce a match to two wires, the inner of the two, and Margolus's gate on them."""
-    *first, last = match
-    compute, inner = conjunction(first, work)
-    negate, outer = conjunction([last], ())
-    return compute + negate, inner, list(relative_and([inner, outer], flag))
+def all_ones(match: Sequence[Condition]) -> list[Condition]:
+    """The match as it stands after its `negation`."""
+    return [(wire, 1) for wire, _ in match]
 
 
 class FourierCounter:
@@ -89,12 +85,8 @@ class FourierCounter:
 
     def add(self, amount: int, flag: Hashable) -> Steps:
         """Add `amount` where the wire `flag` is 1."""
-        angles = [amount * angle for angle in self._angles]
-        self._owe([angle / 2 for angle in angles])
-        if amount % 2:
-            yield from (qp.CZ([flag, wire]) for wire in self._parity)
-        yield from self._walk(flag, angles)
-        yield from (qp.CNOT([wire, flag]) for wire in reversed(self._path))
+        self._owe([amount * angle / 2 for angle in self._angles])
+        return self._adding(amount, flag)
 
     def count(self, matches: Sequence[Sequence[Condition]], work: Labels) -> Steps:
         """Add 1 for each match that holds."""
@@ -102,10 +94,20 @@ class FourierCounter:
         if paired:
             yield from self._count_in_pairs(matches[:paired], work)
         for match in matches[paired:]:
-            gates, flag = conjunction(match, work)
-            yield from gates
-            yield from self.add(1, flag)
-            yield from inverse(gates)
+            self._owe([angle / 2 for angle in self._angles])
+            shape = ("match", self._modulus, len(match))
+            negate = negation(match)
+            yield from [negate, Run(shape, partial(self._visit, all_ones(match), work)), negate]
+
+    def _visit(self, match: Sequence[Condition], work: Labels) -> Steps:
+        gates, flag = conjunction(match, work)
+        yield from [*gates, *self._adding(1, flag), *inverse(gates)]
+
+    def _adding(self, amount: int, flag: Hashable) -> Steps:
+        if amount % 2:
+            yield from (qp.CZ([flag, wire]) for wire in self._parity)
+        yield from self._walk(flag, [amount * angle for angle in self._angles])
+        yield from (qp.CNOT([wire, flag]) for wire in reversed(self._path))
 
     def _count_in_pairs(self, matches: Sequence[Sequence[Condition]], work: Labels) -> Steps:
         """One match walks the flag wire out along the counter, and the next one walks it back.
@@ -114,22 +116,31 @@ class FourierCounter:
         leaves a sign (−1)^(f·inner) · (−1)^(f·match): a CZ removes the one, and a half turn more
         on f's angle the other.
         """
-        flag = work[0]
-        angles = [*self._angles[:-1], self._angles[-1] + math.pi]
-        self._owe([len(matches) * angle / 2 for angle in angles])
+        self._owe([len(matches) * angle / 2 for angle in self._pair_angles])
         for index, match in enumerate(matches):
-            compute, inner, toggle = toggle_gates(match, flag, work[1:])
-            visit: list[Operator] = [qp.CZ([flag, wire]) for wire in self._parity]
-            visit.extend(self._walk(flag, angles))
-            yield from compute
-            if index % 2 == 0:
-                yield from [*toggle, *visit, *toggle, qp.CZ([inner, flag])]
-            else:
-                yield from [qp.CZ([inner, flag]), *toggle, *reversed(visit), *toggle]
-            yield from inverse(compute)
+            shape, negate = ("half pair", self._modulus, len(match), index % 2), negation(match)
+            half = partial(self._half_pair, all_ones(match), work, outward=index % 2 == 0)
+            yield from [negate, Run(shape, half), negate]
             if index == 0:
-                yield from fixed_phase(self._owed[-1], flag)
+                yield from fixed_phase(self._owed[-1], work[0])
                 self._owed[-1] = 0.0
+
+    def _half_pair(self, match: Sequence[Condition], work: Labels, outward: bool) -> Steps:
+        flag, (outer, _) = work[0], match[-1]
+        compute, inner = conjunction(match[:-1], work[1:])
+        toggle = list(relative_and([inner, outer], flag))
+        visit: list[Operator] = [qp.CZ([flag, wire]) for wire in self._parity]
+        visit.extend(self._walk(flag, self._pair_angles))
+        yield from compute
+        if outward:
+            yield from [*toggle, *visit, *toggle, qp.CZ([inner, flag])]
+        else:
+            yield from [qp.CZ([inner, flag]), *toggle, *reversed(visit), *toggle]
+        yield from inverse(compute)
+
+    @property
+    def _pair_angles(self) -> list[float]:
+        return [*self._angles[:-1], self._angles[-1] + math.pi]
 
     def _walk(self, wire: Hashable, angles: Sequence[float]) -> Steps:
         """Apply the terms in m and m⊕f, and leave `wire` holding m⊕f for the last f visited."""

@@ -1,9 +1,13 @@
+import math
+
 import pennylane as qp
+import pennylane.estimator as qre
 import pytest
 from reference import elementary_gates, seeded_secret, two_qubit_gates
 
 import pl_mastermind as mm
-from pl_mastermind.studies.comparing import costing
+from pl_mastermind.strategies import TABLE
+from pl_mastermind.studies.comparing import comparison, costing
 
 
 def by_name(rows):
@@ -21,9 +25,9 @@ def test_the_board_game():
     assert (rows["pairs"].circuits, rows["pairs"].wires) == (5, 17)
 
 
-@pytest.mark.parametrize("method", ["ripple", "fourier"])
+@pytest.mark.parametrize("method", ["ripple", "fourier", "compact", "toffoli"])
 def test_gate_counts_are_pennylanes(method):
-    oracle = mm.BlackPegOracle("41", 5, method=method)
+    oracle = mm.BlackPegOracle("21", 3, method=method)
     for search in (mm.ParitySearch(oracle), mm.InnerProductSearch(oracle)):
         assert costing.Coster().cost([search]).two_qubit_gates == two_qubit_gates([search])
 
@@ -31,7 +35,7 @@ def test_gate_counts_are_pennylanes(method):
 def test_depth_is_exact_or_marked_as_a_bound(monkeypatch):
     search = mm.BinarySearch(mm.BlackPegOracle("101", 2, method="fourier"))
     depth = qp.tape.QuantumScript(elementary_gates([search])).graph.get_depth()
-    assert costing.Coster().cost([search])[2:] == (depth, False)
+    assert costing.Coster().cost([search])[2:4] == (depth, False)
     monkeypatch.setattr(costing, "_MAX_SCHEDULED_GATES", 0)
     bound = costing.Coster().cost([search])
     assert bound.depth >= depth
@@ -50,3 +54,69 @@ def test_what_is_too_large_is_costed_without_running():
         else:
             assert (row.queries, row.depth) == (ran[name].queries, ran[name].depth)
             assert row.two_qubit_gates == ran[name].two_qubit_gates
+
+
+def estimated(operations):
+    def circuit():
+        for op in operations:
+            qp.apply(op)
+
+    counts = qre.estimate(circuit)().gate_counts
+    return counts.get("Toffoli", 0), counts.get("T", 0)
+
+
+@pytest.mark.parametrize("method", ["ripple", "compact", "toffoli"])
+def test_toffoli_and_t_gates_are_the_estimators(method):
+    search = mm.AdaptiveSearch(1.0, mm.BlackPegOracle("410", 5, method=method), iterations=1)
+    cost = costing.Coster().cost([search])
+    assert (cost.toffoli_gates, cost.t_gates) == estimated([search])
+
+
+@pytest.mark.parametrize(
+    "oracle",
+    [
+        mm.BlackPegOracle(seeded_secret(7, 12), 12, method="fourier"),
+        mm.BlackPegOracle((4, 0, 1, 4, 2, 3, 1), 5, method="compact"),
+        mm.BlackPegOracle((9, 0, 1, 8, 5), 10, method="compact", modulus=2),
+        mm.BlackPegOracle("301", 4),
+        mm.BlackWhitePegOracle("303", 5, method="compact"),
+    ],
+    ids=["fourier", "compact", "mod 2", "ripple", "white"],
+)
+def test_like_parts_multiplied_are_all_gates_counted(oracle, monkeypatch):
+    monkeypatch.setattr(costing, "_MAX_SCHEDULED_GATES", 0)
+    cost, gates = costing.Coster().cost([oracle]), list(costing.lower([oracle]))
+    assert (cost.gates, cost.two_qubit_gates) == (len(gates), two_qubit_gates([oracle]))
+    assert cost.depth >= qp.tape.QuantumScript(gates).graph.get_depth()
+
+
+def test_a_long_oracle_is_counted_without_building_its_gates(monkeypatch):
+    made, build = [], qp.CNOT.__init__
+    monkeypatch.setattr(qp.CNOT, "__init__", lambda *a, **k: made.append(build(*a, **k)))
+    oracle = mm.BlackPegOracle(seeded_secret(1000, 1000), 1000, method="fourier")
+    assert costing.Coster().cost([oracle]).two_qubit_gates > 20 * len(made)
+
+
+def test_like_circuits_multiplied_are_all_circuits_counted(monkeypatch):
+    monkeypatch.setattr(costing, "_MAX_SCHEDULED_GATES", 0)
+    monkeypatch.setattr(comparison, "TABLE", {"triples": TABLE["triples"]})
+    [row] = mm.compare([9], 14, method="compact", modulus=2)
+    batch = next(TABLE["triples"].play(mm.BlackPegOracle([9], 14, method="compact", modulus=2)))
+    operations = [op for circuit in batch for op in circuit.operations]
+    assert (row.queries, row.two_qubit_gates) == (9, two_qubit_gates(operations))
+    assert (row.toffoli_gates, row.t_gates) == estimated(operations)
+
+
+def test_a_fixed_angle_does_not_lend_its_cost_to_another():
+    coster = costing.Coster()
+    for phi, gates in ((math.pi, 5), (2.0, 6), (qp.numpy.array(math.pi), 6), (math.pi, 5)):
+        diffusion = mm.ColorDiffusion(phi, 6, range(3), method="compact")
+        assert coster.cost([diffusion]).two_qubit_gates == gates
+
+
+def test_a_small_modulus_leaves_the_strategies_of_the_sign():
+    rows = by_name(mm.compare("21", 4, modulus=2))
+    assert set(rows) == {"parity", "triples", "pairs", "parallel", "hunziker-meyer"}
+    assert {row.modulus for row in rows.values()} == {2}
+    with pytest.raises(ValueError, match="no strategy fits 6 colours with the modulus 3"):
+        mm.compare("3052", modulus=3)
