@@ -1,22 +1,18 @@
 """`pl-mastermind compare`."""
 
-from typing import TYPE_CHECKING
+from contextlib import nullcontext, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from pl_mastermind.cli import options, output
+from pl_mastermind.limits import check_output_path, one_of
 
 if TYPE_CHECKING:
     from pl_mastermind.studies.comparing.comparison import Comparison
 
-_HEADINGS = (
-    "Strategy",
-    "Queries",
-    "Floor",
-    "Probability",
-    "Circuits",
-    "Wires",
-    "2q gates",
-    "Depth",
-)
+_FORMATS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".json": "json"}
 
 
 def compare(
@@ -24,13 +20,28 @@ def compare(
     method: options.Method = "fourier",
     device: options.Device = "auto",
     shots: options.Shots = None,
+    fault_tolerant: Annotated[
+        bool,
+        typer.Option(
+            "--fault-tolerant", help="Show Toffoli and T gates, as --method toffoli does anyway."
+        ),
+    ] = False,
+    form: Annotated[
+        str | None, typer.Option("--format", help="table, csv, markdown, latex or json.")
+    ] = None,
+    path: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Write a .csv, .md, .tex or .json file.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Play every strategy that applies, and list what each costs."""
-    code, colors = game.code, game.colors
+    code, colors, form = game.code, game.colors, _chosen_format(form, json, path)
+    output.load_pennylane()
 
-    from pl_mastermind.studies.comparing import comparison
+    from pl_mastermind.studies.comparing import comparison, tables
+    from pl_mastermind.templates.oracles.codemaker import METHODS
 
+    method = one_of("method", method, METHODS)
     rows = comparison.compare(
         code,
         colors,
@@ -40,38 +51,56 @@ def compare(
         shots=shots,
         seed=game.seed,
     )
-    if json:
-        output.print_json({"positions": len(code), "colors": colors, "strategies": rows})
-    else:
-        _print_table(rows)
+    if path and path.exists():
+        output.say(f"Replacing {path}.", "note")
+    with (
+        path.open("w", encoding="utf-8") if path else nullcontext() as file,
+        redirect_stdout(file) if file else nullcontext(),
+    ):
+        if form == "json":
+            shape = {"positions": len(code), "colors": colors, "modulus": rows[0].modulus}
+            output.print_json({**shape, "method": method, "strategies": rows})
+        elif form == "csv":
+            print(tables.as_csv(rows, len(code), colors, method), end="")
+        elif form == "table":
+            _print_table(rows, len(code), fault_tolerant or method == "toffoli")
+        else:
+            write = tables.as_markdown if form == "markdown" else tables.as_latex
+            print(write(rows, len(code)), end="")
     if wrong := [row.strategy for row in rows if row.exact and row.solved is False]:
         output.fail(f"{', '.join(wrong)} did not find the secret", output.FAILED)
 
 
-def _print_table(rows: list["Comparison"]) -> None:
+def _chosen_format(form: str | None, json: bool, path: Path | None) -> str:
+    if form is not None:
+        form = one_of("format", form, ["table", *_FORMATS.values()])
+    if json and form not in (None, "json"):
+        raise ValueError(f"--json and --format {form} ask for different things: give one of them")
+    form = "json" if json else form
+    if path is None:
+        return form or "table"
+    check_output_path(path)
+    if form is None and path.suffix.lower() not in _FORMATS:
+        raise ValueError(f"give --format, or end the name {path} in one of {', '.join(_FORMATS)}")
+    return form or _FORMATS[path.suffix.lower()]
+
+
+def _print_table(rows: list["Comparison"], positions: int, fault_tolerant: bool) -> None:
+    from pl_mastermind.studies.comparing import tables
+
+    def lines(short: bool) -> list[list[str]]:
+        headings = ["Prob." if short and h == "Probability" else h for h in tables.HEADINGS]
+        whole = [headings, *(tables.cells(row, short) for row in rows)]
+        return [line[:-4] + line[-2:] if fault_tolerant else line[:-2] for line in whole]
+
+    def fits(table: list[list[str]], width: int) -> bool:
+        return sum(2 + max(map(len, column)) for column in zip(*table, strict=True)) - 2 <= width
+
     out = output.console()
-    output.print_table([_HEADINGS, *([row.strategy, *_cells(row)] for row in rows)], numbers=True)
-    out.print("Floor: the fewest worst-case queries of any exact strategy of that kind.")
-    for row in rows:
-        if row.note:
-            out.print(f"{row.strategy}: {row.note}")
-
-
-def _cells(row: "Comparison") -> list[str]:
-    def count(value: int | None, mark: str = "") -> str:
-        return "-" if value is None else f"{mark}{value:,}"
-
-    rough = "~" if row.estimated else ""
-    return [
-        count(row.queries, "<=" if row.estimated else ""),
-        count(row.floor),
-        "WRONG"
-        if row.solved is False
-        else "not run"
-        if row.probability is None
-        else f"{row.probability:.6g}",
-        count(row.circuits, "<=" if row.estimated and row.circuits > 1 else ""),
-        count(row.wires),
-        count(row.two_qubit_gates, rough),
-        count(row.depth, rough or ("<=" if row.depth_is_bound else "")),
-    ]
+    # Where not even the short figures fit, a terminal gets a list, which has room for all digits.
+    short = not fits(lines(False), out.width) and fits(lines(True), out.width)
+    output.print_table(lines(short), numbers=True)
+    if short:
+        out.print("Figures with k, M, G or T are rounded. --format csv has all digits.")
+    for note in tables.notes(rows, positions):
+        out.print(note)
