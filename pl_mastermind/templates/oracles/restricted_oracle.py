@@ -7,7 +7,7 @@ import pennylane as qp
 
 from pl_mastermind.game import register_size
 from pl_mastermind.limits import whole_number
-from pl_mastermind.templates.base import Labels, Steps, Template
+from pl_mastermind.templates.base import Labels, Steps
 from pl_mastermind.templates.blocks.operators import EachBlock, PermuteWords
 from pl_mastermind.templates.gates.logic import choice_bit, choose_between
 from pl_mastermind.templates.oracle import Oracle, take_oracle
@@ -71,19 +71,13 @@ class RestrictedOracle(Oracle):
     def steps(self) -> Steps:
         inner, words = self.inner, self.hyperparameters["words"]
         width, guess = inner.block_width, inner.registers.guess
-        if words == tuple(range(len(words))):
-            # Nothing is to be spelt, and `qp.estimator` fails on an operator without gates.
-            yield inner
-            return
-        spell: Template
+        spell: EachBlock | PermuteWords
         if self.colors == 2:
             gates = choose_between(words[0], words[1], tuple(range(width)))
             spell = EachBlock(f"{words[0]}/{words[1]}", gates, width, guess)
         else:
             spell = PermuteWords(words, width, guess)
-        yield spell
-        yield inner
-        yield qp.ops.Adjoint(spell)
+        yield from [inner] if spell.is_empty else [spell, inner, qp.ops.Adjoint(spell)]
 
 
 class TwoColorOracle(RestrictedOracle):

@@ -76,15 +76,15 @@ class ParallelSearch(OracleTemplate):
         joined = interleave(*(call.blocks for call in reversed(calls)))
         index = interleave([block[-index_width:] for block in blocks_of(joined, width)])
         local = range(index_width)
-        spell = PermuteWords(words, width, joined)
+        spell = [part for part in [PermuteWords(words, width, joined)] if not part.is_empty]
         counters = [state for call in calls for state in kickback_state(call, 2)]
 
         weigh = qp.MottonenStatePreparation(amplitudes, local).decomposition()
         yield EachBlock("Weights", weigh, index_width, index)
-        yield spell
+        yield from spell
         yield from counters
         yield from calls
-        yield from inverse([spell, *counters])
+        yield from inverse([*spell, *counters])
         yield EachBlock("Decode", [qp.QubitUnitary(decoder, local)], index_width, index)
 
 
