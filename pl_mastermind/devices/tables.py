@@ -75,6 +75,8 @@ class WordTable(NamedTuple):
 
     def written_out(self, width: int) -> NDArray[np.float64]:
         """The probability of every word."""
+        if self.words.shape[1] == 2**width and (self.words == np.arange(2**width)).all():
+            return self.shares
         table = self.rest[:, None] * (np.arange(2**width) < self.span)
         rows, places = np.nonzero(self.words != NO_WORD)
         table[rows, self.words[rows, places]] = self.shares[rows, places]

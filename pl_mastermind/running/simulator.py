@@ -37,6 +37,7 @@ from pl_mastermind.templates.base import Labels
 
 _WITHOUT_PROBABILITIES = "default.tensor"
 _RUNS_A_GRADIENT = 3
+_MOST_DENSE_WIRES = 64
 
 
 class SimulatorRunner(Runner):
@@ -129,6 +130,10 @@ class SimulatorRunner(Runner):
             return self._device
         # A batch's operators mostly share one tuple of labels, which need be read only once.
         distinct = {id(op.wires.labels): op for operations in circuits for op in operations}
+        widest = max((op.wires.labels for op in distinct.values()), key=len, default=())
+        if self._wanted in ("auto", "mastermind.qubit") and len(widest) > _MOST_DENSE_WIRES:
+            # That can only be mastermind.qubit, which takes any wires.
+            return self.device(widest)
         return self.device(wires_of(list(distinct.values())))
 
     def _require_room_for_shots(self, circuits: Sequence[Circuit]) -> None:

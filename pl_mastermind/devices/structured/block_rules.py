@@ -5,20 +5,25 @@ A new identity is one function, and an entry in `_RULES`.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from pennylane.operation import Operator
 
 from pl_mastermind.devices.structured import dual
 from pl_mastermind.devices.structured.dense import DenseBatch
 from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.gates import apply_gate, is_native, without_probes
-from pl_mastermind.devices.structured.state import ProductState
-from pl_mastermind.templates.base import Steps, inverse
+from pl_mastermind.devices.structured.state import ProductState, is_negligible
+from pl_mastermind.templates.base import Blueprint, Steps, inverse
 from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
 from pl_mastermind.templates.blocks.color_fourier import ColorFourier
 from pl_mastermind.templates.blocks.operators import BlockOperator, ColorOperator, PermuteWords
-from pl_mastermind.templates.blocks.uniform import UniformColors
+from pl_mastermind.templates.blocks.uniform import CounterEigenstate, UniformColors
+
+# The state of a counter of up to so many wires is kept from one circuit to the next.
+_KEPT_WIRES = 16
 
 
 def apply_blocks(state: ProductState, op: BlockOperator, blocks: Array, inverted: bool) -> None:
@@ -26,13 +31,10 @@ def apply_blocks(state: ProductState, op: BlockOperator, blocks: Array, inverted
     rules = next((_RULES[kind] for kind in type(op).__mro__ if kind in _RULES), ())
     if any(rule(state, op, blocks, inverted) for rule in rules):
         return
-    gates = list(_native(op.block_steps(tuple(range(op.width)))))
-    steps = [without_probes(gate, state.depth) for gate in (inverse(gates) if inverted else gates)]
-    axis_of = {wire: wire - op.width for wire in range(op.width)}
+    steps = _gates(op, inverted, state.depth)
     for batch in state.align_dense(blocks):
         with batch.tensor() as tensor:
-            for gate, rates in steps:
-                apply_gate(gate, tensor, axis_of, rates)
+            _apply_gates(steps, tensor, op.width)
 
 
 def _prepare(state: ProductState, op: ColorOperator, blocks: Array, inverted: bool) -> bool:
@@ -75,12 +77,61 @@ def _permute(state: ProductState, op: PermuteWords, blocks: Array, inverted: boo
     return True
 
 
+def _prepare_counter(
+    state: ProductState, op: CounterEigenstate, blocks: Array, inverted: bool
+) -> bool:
+    """A fresh counter gets what the gates make of |0⟩."""
+    if inverted or op.width > _KEPT_WIRES or not state.is_fresh(blocks):
+        return False
+    state.prepare(blocks[0], np.eye(state.depth, 1) * _image_of_zero(op.blueprint))
+    return True
+
+
+def _clear_counter(
+    state: ProductState, op: CounterEigenstate, blocks: Array, inverted: bool
+) -> bool:
+    """The inverse takes a counter that is still in that state back to |0⟩."""
+    if not inverted or op.width > _KEPT_WIRES:
+        return False
+    [batch] = state.align_dense(blocks)
+    image = _image_of_zero(op.blueprint)
+    with batch.words() as words:
+        overlap = words @ image.conj()
+        if not is_negligible(dual.weight(words - overlap[..., None] * image).sum()):
+            return False
+        words[...] = 0
+        words[..., 0] = overlap
+    return True
+
+
 _RULES: dict[type, tuple[Callable[[ProductState, Any, Array, bool], bool], ...]] = {
     UniformColors: (_prepare,),
     ColorDiffusion: (_diffuse,),
     ColorFourier: (_prepare, _transform),
     PermuteWords: (_permute,),
+    CounterEigenstate: (_prepare_counter, _clear_counter),
 }
+
+
+@lru_cache(maxsize=8)
+def _image_of_zero(blueprint: Blueprint) -> Array:
+    """What one block's gates make of |0⟩. Every circuit of a batch asks for the same."""
+    width = blueprint.num_wires
+    vector = np.eye(1, 2**width, dtype=complex)
+    steps = _gates(blueprint.build((), range(width)), False, 1)
+    _apply_gates(steps, vector.reshape(1, *[2] * width), width)
+    return vector[0]
+
+
+def _gates(op: BlockOperator, inverted: bool, depth: int) -> list[tuple[Operator, Array | None]]:
+    gates = list(_native(op.block_steps(tuple(range(op.width)))))
+    return [without_probes(gate, depth) for gate in (inverse(gates) if inverted else gates)]
+
+
+def _apply_gates(steps: list[tuple[Operator, Array | None]], tensor: Array, width: int) -> None:
+    axis_of = {wire: wire - width for wire in range(width)}
+    for gate, rates in steps:
+        apply_gate(gate, tensor, axis_of, rates)
 
 
 def _native(gates: Steps) -> Steps:

@@ -9,11 +9,14 @@ import numpy as np
 from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.tables import NO_WORD
 from pl_mastermind.game import register_size
+from pl_mastermind.templates.base import Blueprint
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 from pl_mastermind.templates.oracles.padded_oracle import PaddedOracle
 from pl_mastermind.templates.oracles.restricted_oracle import RestrictedOracle, TwoColorOracle
+
+_Settings = dict[str, Any]
 
 
 class Scoring(NamedTuple):
@@ -40,7 +43,7 @@ class Call:
 
 def describe(oracle: Oracle, wires: Array) -> Call | None:
     """The call on the state's `wires`, or `None` for an oracle that is known only by its gates."""
-    scoring = _scoring(oracle)
+    scoring = _scoring(oracle.blueprint)
     if scoring is None:
         return None
     settings = oracle.hyperparameters
@@ -51,36 +54,37 @@ def describe(oracle: Oracle, wires: Array) -> Call | None:
     return Call(oracle, *scoring, blocks, counter[-active:], white[-active:], work)
 
 
-def _scoring(oracle: Oracle) -> Scoring | None:
+def _scoring(oracle: Blueprint) -> Scoring | None:
     # Exact types: a user's subclass may have other gates.
-    rule = _SCORINGS.get(type(oracle))
-    return None if rule is None else rule(oracle)
+    rule = _SCORINGS.get(oracle.kind)
+    return None if rule is None else rule(dict(oracle.settings))
 
 
-def _of_secret(oracle: Oracle) -> Scoring:
-    compact = oracle.hyperparameters["method"] == "compact"
-    specified = oracle.colors if compact else 2**oracle.block_width
-    return Scoring(np.array(oracle.hyperparameters["secret"]), specified)
+def _of_secret(settings: _Settings) -> Scoring:
+    colors, secret = settings["colors"], settings["secret"]
+    specified = colors if settings["method"] == "compact" else 2 ** register_size(colors)
+    return Scoring(np.fromiter(secret, np.intp, len(secret)), specified)
 
 
-def _padded(oracle: PaddedOracle) -> Scoring | None:
-    if (inner := _scoring(oracle.inner)) is None:
+def _padded(settings: _Settings) -> Scoring | None:
+    if (inner := _scoring(settings["oracle"])) is None:
         return None
-    padding = np.full(oracle.positions - len(inner.matching), oracle.hyperparameters["color"])
+    padding = np.full(settings["positions"] - len(inner.matching), settings["color"])
     return Scoring(np.concatenate([inner.matching, padding]), inner.specified)
 
 
-def _restricted(oracle: RestrictedOracle) -> Scoring | None:
-    if (inner := _scoring(oracle.inner)) is None:
+def _restricted(settings: _Settings) -> Scoring | None:
+    if (inner := _scoring(settings["oracle"])) is None:
         return None
-    words = oracle.hyperparameters["words"]
-    index_of = {word: index for index, word in enumerate(words)}
-    matching = np.array([index_of.get(word, NO_WORD) for word in inner.matching.tolist()])
-    unspecified = (index for index, word in enumerate(words) if word >= inner.specified)
-    return Scoring(matching, next(unspecified, len(words)))
+    words = np.array(settings["words"])
+    order = words.argsort()
+    nearest = order[np.searchsorted(words, inner.matching, sorter=order) % len(words)]
+    matching = np.where(words[nearest] == inner.matching, nearest, NO_WORD)
+    unspecified = np.flatnonzero(words >= inner.specified)
+    return Scoring(matching, int(unspecified.min(initial=len(words))))
 
 
-_SCORINGS: dict[type[Oracle], Callable[[Any], Scoring | None]] = {
+_SCORINGS: dict[type, Callable[[_Settings], Scoring | None]] = {
     BlackPegOracle: _of_secret,
     BlackWhitePegOracle: _of_secret,
     PaddedOracle: _padded,

@@ -298,6 +298,35 @@ def test_wrapped_operators_train_and_broadcast(name):
     assert results[1] == pytest.approx(results[0], abs=1e-10)
 
 
+@pytest.mark.parametrize("between", ["nothing", "a turn", "its derivative", "a phase", "a CNOT"])
+def test_a_counter_is_cleared_only_from_its_own_state(between):
+    oracle = mm.BlackPegOracle([1, 0], 2, modulus=3)
+
+    def gates(x):
+        qp.RY(x[0], 0)
+        [counter] = kickback_state(oracle, 3)
+        {
+            "nothing": lambda: None,
+            "a turn": lambda: qp.RZ(1e-7, 3),
+            "its derivative": lambda: qp.RX(x[1] - 1.9, 3),
+            "a phase": lambda: qp.ctrl(qp.GlobalPhase(x[1]), 0) @ qp.CZ([0, 1]) @ qp.I(2),
+            "a CNOT": lambda: qp.CNOT([0, 3]),
+        }[between]()
+        qp.adjoint(qp.apply(counter.placed_on(counter.wires)))
+
+    measure = usual_measurements(oracle)
+    assert_agree(gates, oracle.wires, lambda: [*measure(), qp.expval(qp.Y(3))])
+
+
+def test_labels_in_any_order_and_of_any_kind():
+    labels = [f"w{index}" if index % 3 else 200 - index for index in range(140)]
+    oracle = mm.BlackPegOracle([1, 2] * 35, 4, guess_wires=labels)
+    for wires in (None, [*oracle.counter_wires, *labels], oracle.wires[::-1]):
+        search = qp.tape.QuantumScript([mm.ParitySearch(oracle)], [qp.sample(wires=labels)], 1)
+        [bits] = qp.execute([search], qp.device("mastermind.qubit", wires=wires))
+        assert bits.tolist() == [[0, 1, 1, 0] * 35]
+
+
 def test_a_nearly_fourier_counter_is_not_taken_for_one():
     oracle = mm.BlackPegOracle([1, 0], 2)
 
