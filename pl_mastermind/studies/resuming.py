@@ -5,6 +5,7 @@ import os
 
 from pl_mastermind.devices.braket.backends import checked_amount
 from pl_mastermind.devices.braket.submitting.continuity import stop_old_training
+from pl_mastermind.devices.braket.submitting.destination import remember
 from pl_mastermind.devices.braket.submitting.jobs import build_oracle, unpack_result
 from pl_mastermind.devices.braket.submitting.record import Record, RecordFile
 from pl_mastermind.devices.braket.submitting.settings import AwsSettings
@@ -52,9 +53,9 @@ def resume(
         else:
             tracker.collect()
         if record.job is None:
-            if folder := settings.folder:
+            if bucket or aws_profile:
                 with file.editing() as record:
-                    (record.s3_bucket, record.s3_prefix), record.bucket_given = folder, True
+                    remember(record, settings)
             return file.read(), None
         target = shipped_with(record.device_arn) or parse_reply(
             tracker.service.describe_device(), record.device_arn

@@ -1,7 +1,9 @@
 """Whether the tasks of a record answer the circuits that this release would run."""
 
+import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ import pennylane as qp
 from braket.circuits import Circuit
 
 from pl_mastermind.devices.braket.compiling.lowering import Lowered, Step
+from pl_mastermind.devices.braket.requests import Request
 from pl_mastermind.devices.braket.submitting.record import Record, RecordFile, Task
 from pl_mastermind.devices.braket.submitting.tracking import HaltedError, Tracker, pointing_to
 from pl_mastermind.devices.braket.targets.money import dollars
@@ -16,29 +19,93 @@ from pl_mastermind.devices.braket.targets.money import dollars
 _MOST_QUBITS_COMPARED = 20
 _GATE = re.compile(r"^(\w+)(?:\((.*)\))? ((?:\$|q\[)\d.*);$", re.MULTILINE)
 
+_log = logging.getLogger("pl_mastermind")
 
-def differences(job: dict[str, Any], saved: dict[str, Any]) -> list[str]:
+_Job = dict[str, Any] | None
+
+
+class Continuity:
+    """Refuses the record at `path` if it is another run's."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._recognized: set[tuple[str, str]] = set()  # a task's fingerprint, and ours for it
+
+    def check_run(self, record: Record, device_arn: str, job: _Job) -> None:
+        if record.device_arn != device_arn:
+            raise self._foreign(f"it is for {record.device_arn}")
+        if job and record.job and (keys := _differences(job, record.job)):
+            raise self._foreign(f"it differs in {', '.join(keys)}")
+
+    def check_circuits(
+        self,
+        record: Record,
+        job: _Job,
+        batch: Mapping[int, Request],
+        lowered: Mapping[int, Lowered],
+    ) -> None:
+        """`batch` and `lowered` have the circuits by their places in the run."""
+        solving = job is not None and job["function"] == "solve" and is_same_job(job, record)
+        for circuit, request in batch.items():
+            if (task := record.latest(circuit)) is None:
+                continue
+            prints = task.fingerprint, lowered[circuit].fingerprint()
+            if prints[0] != prints[1] and prints not in self._recognized:
+                if not self._stands_in(task, lowered[circuit], solving):
+                    saved = ". `pl-mastermind resume` shows its result" if record.result else ""
+                    raise self._foreign(f"its circuit {circuit + 1} has other gates{saved}")
+                if not task.failed:
+                    self._recognized.add(prints)
+            if task.shots != request.shots:
+                raise self._foreign(f"its circuit {circuit + 1} has {task.shots} shots")
+            if not task.failed and len(task.measured_qubits) < len(request.measured):
+                raise self._foreign(f"its circuit {circuit + 1} measures fewer wires")
+
+    def _stands_in(self, task: Task, circuit: Lowered, solving: bool) -> bool:
+        """Releases differ in their gates, which must not cost a run its results."""
+        if not (solving or task.version == 1):
+            return False
+        if task.failed:
+            return True
+        if max(task.qubits, circuit.width) > _MOST_QUBITS_COMPARED:
+            # Past the simulator, the same solve of the same game is taken to ask the same.
+            return solving
+        if (same := _gives_the_same(task, circuit)) and task.arn:
+            message = "Circuit %d was sent with other gates for the same outcomes, and is kept."
+            _log.log(logging.INFO if solving else logging.WARNING, message, task.circuit + 1)
+        return same
+
+    def _foreign(self, reason: str) -> ValueError:
+        return ValueError(
+            f"{self._path} is the record of another run: {reason}. Nothing was submitted. "
+            "Repeat that run exactly, with the release that began it, or give a new path."
+        )
+
+
+def is_same_job(job: _Job, record: Record) -> bool:
+    return bool(job and record.job and not _differences(job, record.job))
+
+
+def _differences(job: dict[str, Any], saved: dict[str, Any]) -> list[str]:
     """The keys in which two calls differ. A setting that only one release has is no difference."""
     return [
         key
         for key, value in job.items()
         if key in saved
         and (
-            differences(value, saved[key])
+            _differences(value, saved[key])
             if isinstance(value, dict) and isinstance(saved[key], dict)
             else value != saved[key]
         )
     ]
 
 
-def gives_the_same(task: Task, circuit: Lowered) -> bool | None:
+def _gives_the_same(task: Task, circuit: Lowered) -> bool:
     """Whether, without noise, the task's program gives the circuit's outcomes as often as it does.
 
     Other gates for the same question do, and another question does not. Only the wires that both
-    measure are compared. `None` if either is too wide to simulate.
+    measure are compared.
     """
-    if max(task.qubits, circuit.width) > _MOST_QUBITS_COMPARED:
-        return None
     shared = min(len(task.measured_qubits), circuit.measured)
     steps = [step for segment in circuit.segments for step in segment]
     then, now = _probabilities(_steps(task), shared), _probabilities(steps, shared)

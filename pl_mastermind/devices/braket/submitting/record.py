@@ -124,8 +124,9 @@ class Record:
         return round(sum(task.cost_usd for task in self.tasks), 9)
 
     def latest(self, circuit: int) -> Task | None:
-        """The last attempt at a circuit."""
-        return next((task for task in reversed(self.tasks) if task.circuit == circuit), None)
+        """The last attempt at a circuit that has not failed, or else the last one."""
+        attempts = [task for task in reversed(self.tasks) if task.circuit == circuit]
+        return min(attempts, key=lambda task: task.failed, default=None)
 
     def lacks(self, circuit: int) -> bool:
         """Whether a circuit has neither a result nor a task that may yet give one."""

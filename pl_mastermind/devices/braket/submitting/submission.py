@@ -21,9 +21,17 @@ from pl_mastermind.devices.braket.compiling.lowering import Lowered, lower
 from pl_mastermind.devices.braket.compiling.program import Program
 from pl_mastermind.devices.braket.rehearsing import emulator
 from pl_mastermind.devices.braket.requests import Request, Usage
-from pl_mastermind.devices.braket.submitting import continuity
 from pl_mastermind.devices.braket.submitting.availability import require_device
-from pl_mastermind.devices.braket.submitting.failures import blames_bucket
+from pl_mastermind.devices.braket.submitting.continuity import (
+    Continuity,
+    is_same_job,
+    stop_old_training,
+)
+from pl_mastermind.devices.braket.submitting.destination import (
+    first_folder,
+    remember,
+    update_destination,
+)
 from pl_mastermind.devices.braket.submitting.jobs import pack_result
 from pl_mastermind.devices.braket.submitting.record import REFUSED, Record, RecordFile, Task, now
 from pl_mastermind.devices.braket.submitting.sending import (
@@ -34,7 +42,6 @@ from pl_mastermind.devices.braket.submitting.sending import (
 from pl_mastermind.devices.braket.submitting.service import Service
 from pl_mastermind.devices.braket.submitting.settings import (
     AwsSettings,
-    folder_of_environment,
     is_reserved,
 )
 from pl_mastermind.devices.braket.submitting.tracking import Tracker, pointing_to
@@ -73,7 +80,7 @@ class Submission:
         self.record: Path | None = file.path
         self.used: list[Usage] = []
         self._taken_up = False
-        self._recognized: set[tuple[str, str]] = set()  # old fingerprints, and ours for each
+        self._continuity = Continuity(file.path)
         self._compiler: Compiler | None = None
         self._described: Any = None
 
@@ -81,7 +88,7 @@ class Submission:
         self, requests: Sequence[Request], most_circuits: int, batches: Sequence[int] = ()
     ) -> None:
         if self.job and self._record():
-            continuity.stop_old_training(self._file, self._tracker, self._timeout)
+            stop_old_training(self._file, self._tracker, self._timeout)
         with pointing_to(self._file):
             record = self._record()
             # A run that is under way was approved when it began, and `run` still guards the cap.
@@ -98,14 +105,14 @@ class Submission:
         lowered = {n: lower(request.operations, request.measured) for n, request in batch.items()}
         with pointing_to(self._file):
             if record := self._record():
-                self._check_same(record, batch, lowered)
+                self._continuity.check_circuits(record, self.job, batch, lowered)
                 self._take_up(record)
                 self._tracker.reconsider(batch)
                 self._tracker.collect(batch)
                 self._repeat_unconfirmed(batch)
             self._send_missing(batch, lowered)
             # Another process may have put a circuit of its own in one of these places.
-            self._check_same(self._file.read(), batch, lowered)
+            self._continuity.check_circuits(self._file.read(), self.job, batch, lowered)
             self._tracker.wait(batch, self._timeout)
             record = self._file.read()
             if any(map(record.lacks, batch)):
@@ -119,7 +126,7 @@ class Submission:
         """Save what `job` returned, so that `resume` can show it without AWS."""
         if self.job and self.used:
             with self._file.editing() as record:
-                if self._is_same_job(record) and record.result is None:
+                if is_same_job(self.job, record) and record.result is None:
                     record.result = pack_result(result)
 
     @functools.cached_property
@@ -133,14 +140,8 @@ class Submission:
         if not self._file.exists():
             return None
         record = self._file.read()
-        if record.device_arn != self._arn:
-            raise self._foreign(f"it is for {record.device_arn}")
-        if self.job and record.job and (keys := continuity.differences(self.job, record.job)):
-            raise self._foreign(f"it differs in {', '.join(keys)}")
+        self._continuity.check_run(record, self._arn, self.job)
         return record
-
-    def _is_same_job(self, record: Record) -> bool:
-        return bool(self.job and record.job and not continuity.differences(self.job, record.job))
 
     def _take_up(self, record: Record) -> None:
         """Continue a record that was there before, under this run's cap."""
@@ -154,44 +155,8 @@ class Submission:
             with self._file.editing() as record:
                 record.max_cost_usd = self._max_cost
                 record.cancelled = record.cancelled and not self._file.reopens
+                remember(record, self._settings)
             self._taken_up = True
-
-    def _foreign(self, reason: str) -> ValueError:
-        return ValueError(
-            f"{self._file.path} is the record of another run: {reason}. Nothing was submitted. "
-            "Repeat that run exactly, with the release that began it, or give a new path."
-        )
-
-    def _check_same(
-        self, record: Record, batch: dict[int, Request], lowered: dict[int, Lowered]
-    ) -> None:
-        for circuit, request in batch.items():
-            if (task := record.latest(circuit)) is None:
-                continue
-            prints = task.fingerprint, lowered[circuit].fingerprint()
-            if prints[0] != prints[1] and prints not in self._recognized:
-                self._check_other_gates(record, task, lowered[circuit])
-                if not task.failed:
-                    self._recognized.add(prints)
-            if task.shots != request.shots:
-                raise self._foreign(f"its circuit {circuit + 1} has {task.shots} shots")
-            if not task.failed and len(task.measured_qubits) < len(request.measured):
-                raise self._foreign(f"its circuit {circuit + 1} measures fewer wires")
-
-    def _check_other_gates(self, record: Record, task: Task, circuit: Lowered) -> None:
-        """Releases differ in their gates, which must not cost a run its results."""
-        solving = self._is_same_job(record) and record.job and record.job["function"] == "solve"
-        if solving or task.version == 1:
-            if task.failed:
-                return
-            same = continuity.gives_the_same(task, circuit)
-            # Past the simulator, the same solve of the same game is taken to ask the same.
-            if same or (same is None and solving):
-                message = "Circuit %d was sent with other gates for the same outcomes, and is kept."
-                _log.log(logging.INFO if solving else logging.WARNING, message, task.circuit + 1)
-                return
-        saved = ". `pl-mastermind resume` shows its result" if record.result else ""
-        raise self._foreign(f"its circuit {task.circuit + 1} has other gates{saved}")
 
     def _compile(self, requests: Sequence[Request]) -> list[Program]:
         """Programs for the device as it is now, checked against all its limits."""
@@ -302,7 +267,7 @@ class Submission:
     def _create_record(self) -> None:
         service, given = self._service, self._settings.folder
         account = service.account()
-        bucket, prefix = given or folder_of_environment() or service.default_folder()
+        bucket, prefix = first_folder(self._settings, service)
         record = Record(
             self._arn, service.region, account, bucket, prefix, self._max_cost, self.job
         )
@@ -313,20 +278,9 @@ class Submission:
         _log.warning("Submitting to %s. The run record is %s", self.target.name, self._file.path)
 
     def _update_destination(self) -> None:
-        """Take up a new bucket for the tasks to come. Those that exist keep theirs."""
-        service, folder = self._tracker.service, self._settings.folder
+        service = self._tracker.service
         with self._file.editing() as record:
-            last = record.tasks[-1] if record.tasks else None
-            refused = last and last.status == REFUSED and blames_bucket(last.failure or "")
-            if folder is None and (refused or not record.bucket_given):
-                folder = folder_of_environment()
-            if folder is None and refused and not record.bucket_given:
-                folder = service.default_folder()
-            if folder and folder != (record.s3_bucket, record.s3_prefix):
-                record.s3_bucket, record.s3_prefix = folder
-                _log.warning("The results of new tasks go to s3://%s/%s.", *folder)
-            record.bucket_given |= self._settings.bucket is not None
-            record.aws_profile = self._settings.aws_profile or record.aws_profile
+            update_destination(record, service)
 
 
 class _Draft(NamedTuple):
@@ -348,7 +302,8 @@ def _failure(task: Task) -> str:
 
 def _outcome(record: Record, circuit: int) -> tuple[np.ndarray, Usage]:
     attempts = [task for task in record.tasks if task.circuit == circuit]
-    task = attempts[-1]
+    task = record.latest(circuit)
+    assert task is not None
     if task.counts is None:
         raise RunError(f"{_failure(task)} Resuming submits again what has no result.")
     strings = sorted(task.counts)

@@ -89,7 +89,8 @@ class Tracker:
     def reconsider(self, circuits: Collection[int]) -> None:
         """Look again at attempts that gave nothing, before their circuits are paid for again."""
         record = self._file.read()
-        failed = [task for task in map(record.latest, circuits) if task and task.failed]
+        lacking = set(filter(record.lacks, circuits))
+        failed = [task for task in record.tasks if task.circuit in lacking]
         listed: dict[str, str] = {}
         if any(task.status == REFUSED for task in failed):
             with contextlib.suppress(ServiceError):
