@@ -4,9 +4,12 @@ import json
 from pathlib import Path
 
 import pennylane as qp
+from typer.testing import CliRunner
+
+from pl_mastermind.cli import app
 
 RECORD = Path("run.json")
-PRICE = 0.30 + 100 * 0.00145
+PRICE = 0.445  # on Garnet: 0.30 for the task, and 100 shots at 0.00145
 RESUME = r".*pl-mastermind resume .*run\.json"
 
 
@@ -35,3 +38,17 @@ def run(*states, **options):
 
 def saved():
     return json.loads(RECORD.read_text())
+
+
+def command(line, code=0):
+    result = CliRunner().invoke(app, line.split(), catch_exceptions=False)
+    assert result.exit_code == code, result.output
+    return result
+
+
+def costs():
+    return [task["cost_usd"] for task in saved()["tasks"]]
+
+
+def statuses():
+    return [task["status"] for task in saved()["tasks"]]
