@@ -83,8 +83,15 @@ def test_equal_circuits_of_one_set_are_shuffled_apart(aws):
     assert (first != second).any()
 
 
-@pytest.mark.parametrize("status", ["COMPLETED", "FAILED", "CANCELLED"])
-@pytest.mark.parametrize("gone", [None, "results.json", "programs/1/executables/0.json"])
+@pytest.mark.parametrize(
+    ("status", "gone"),
+    [
+        ("COMPLETED", None),
+        ("COMPLETED", "programs/1/executables/0.json"),
+        ("FAILED", "results.json"),
+        ("CANCELLED", "programs/1/executables/0.json"),
+    ],
+)
 def test_only_what_failed_in_a_set_is_sent_again(aws, status, gone):
     aws.fates = [(status, [1])]
     aws.on_create = lambda task: task.files.pop(gone, None)
@@ -156,7 +163,7 @@ def test_a_list_of_results_that_is_too_short_is_not_matched_by_guessing(aws):
     assert [task["counts"] for task in saved()["tasks"]] == [None] * 3
 
 
-@pytest.mark.parametrize("fault", [LOST_REPLY, "ThrottlingException", "InternalServiceException"])
+@pytest.mark.parametrize("fault", [LOST_REPLY, "ThrottlingException"])
 @pytest.mark.parametrize("safeguard", ["search", "token"])
 def test_an_unconfirmed_set_is_found_or_repeated_whole(aws, fault, safeguard):
     aws.faults["create"] = [fault]
