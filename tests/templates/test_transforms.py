@@ -109,7 +109,8 @@ def test_the_real_clifford_t_transform_keeps_the_secret(method):
 @pytest.mark.parametrize(("colors", "method"), [(2, "ripple"), (3, "fourier")])
 def test_clifford_t_at_the_phases_that_pennylane_gets_wrong(eighths, colors, method, monkeypatch):
     op = mm.AdaptiveSearch(eighths * math.pi / 4, mm.BlackPegOracle([1], colors, method=method))
-    assert overlap(exact_clifford_t([op], monkeypatch), [op], op.wires) == pytest.approx(1)
+    for form in (op, qp.adjoint(op)):
+        assert overlap(exact_clifford_t([form], monkeypatch), [form], op.wires) == pytest.approx(1)
 
 
 @pytest.mark.parametrize(
@@ -119,11 +120,18 @@ def test_clifford_t_at_the_phases_that_pennylane_gets_wrong(eighths, colors, met
         mm.BinarySearch(mm.BlackPegOracle([1] * 8, 2, method="fourier")),
         mm.ParitySearch(mm.BlackPegOracle("3012", 4, method="fourier")),
         mm.BlackWhitePegOracle("101", 2, method="fourier"),
+        mm.ParitySearch(mm.BlackPegOracle("3012", 4, method="compact")),
+        mm.ParitySearch(mm.BlackPegOracle("0120", 3, method="compact")),
+        mm.ParitySearch(mm.BlackPegOracle("30", 5, method="compact", modulus=2)),
+        mm.BinarySearch(mm.BlackPegOracle("101", 2, method="toffoli")),
+        mm.ColorDiffusion(math.pi, 8, range(3), method="compact"),
+        mm.ColorFourier(8, range(3)),
     ],
     ids=lambda op: op.name,
 )
 def test_clifford_t_with_wider_counters(op, monkeypatch):
-    assert overlap(exact_clifford_t([op], monkeypatch), [op], op.wires) == pytest.approx(1)
+    for form in (op, qp.adjoint(op)):
+        assert overlap(exact_clifford_t([form], monkeypatch), [form], op.wires) == pytest.approx(1)
 
 
 def test_inserted_noise_reaches_every_gate_of_a_search():

@@ -68,15 +68,16 @@ def controlled_s(first: Hashable, second: Hashable) -> Steps:
 def phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
     """Multiply the amplitude of one word of a register by exp(iφ). φ can be trained.
 
-    A fixed φ gets Z, S or T where one of them will do. It is always one gate, so that noise that
-    goes by the gate does not jump at those angles.
+    A fixed φ gets Z, S or T where one of them will do and is safe. It is always one gate, so that
+    noise that goes by the gate does not jump at those angles.
     """
     if _is_half_turn(phi):
         yield from sign_on_word(word, wires)
         return
     *controls, (last, bit) = holds(wires, word)
     if not controls:
-        shift = _one_phase(phi, last)
+        # Only between X gates is an S† or a T†, here or in the inverse, safe from merging.
+        shift = TrainablePhase(phi, [last]) if bit else _one_phase(phi, last)
     else:
         if turns := round((_whole_eighths(phi) or 0) / 8):
             # Decomposing a controlled phase halves it, so it never reaches 3π/4 from within ±π.
