@@ -1,5 +1,7 @@
 """A small instance of every template, for the tests that all of them share."""
 
+import math
+
 import pennylane as qp
 
 import pl_mastermind as mm
@@ -41,6 +43,8 @@ EXAMPLES = {
     "ColorFourier": lambda: mm.ColorFourier(3, range(4)),
     "ColorFourier-4": lambda: mm.ColorFourier(4, range(2)),
     "ColorDiffusion": lambda: mm.ColorDiffusion(0.7, 5, range(3)),
+    "ColorDiffusion-compact": lambda: mm.ColorDiffusion(0.7, 10, range(4), method="compact"),
+    "ColorDiffusion-compact-pi": lambda: mm.ColorDiffusion(math.pi, 6, range(3), method="compact"),
     "PhaseOracle": lambda: mm.PhaseOracle(0.7, black()),
     "AdaptiveSearch": lambda: mm.AdaptiveSearch(0.7, black()),
     "ParitySearch": lambda: mm.ParitySearch(mm.BlackPegOracle([4], 5, modulus=2)),
