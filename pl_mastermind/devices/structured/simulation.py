@@ -85,10 +85,11 @@ class Simulation:
 
     def settle(self, labels: Labels, cause: str) -> None:
         """Apply the deferred call gate by gate, if `cause` involves any of its wires."""
-        if self.deferred is None:
-            return
-        oracle = self.deferred.oracle
-        if np.isin(self.numbers(labels), self.numbers(oracle.wires.labels)).any():
+        # The steps of an oracle can end with the call of another, which is then deferred in turn.
+        while self.deferred is not None:
+            oracle = self.deferred.oracle
+            if not np.isin(self.numbers(labels), self.numbers(oracle.wires.labels)).any():
+                return
             self.deferred = None
             with self.blaming(f"{oracle.name}, followed by {cause},"):
                 self._apply_steps(oracle)

@@ -170,7 +170,7 @@ def test_gates_on_many_positions_make_the_rest_dense_at_once():
 
 
 def test_a_position_that_nothing_matches():
-    oracle = RestrictedOracle(mm.BlackPegOracle([3, 0], 4), [0, 1, 2])
+    oracle = RestrictedOracle(mm.BlackPegOracle([4, 0], 5), [0, 1, 2])
     assert forms(lambda x: mm.AdaptiveSearch(x, oracle, iterations=2), oracle) == "BB"
     assert_agree(lambda x: mm.AdaptiveSearch(x, oracle, iterations=2), oracle)
 

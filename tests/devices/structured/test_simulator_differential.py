@@ -318,6 +318,33 @@ def test_a_counter_is_cleared_only_from_its_own_state(between):
     assert_agree(gates, oracle.wires, lambda: [*measure(), qp.expval(qp.Y(3))])
 
 
+@pytest.mark.parametrize("gate", [qp.Z, qp.H], ids=["another Fourier state", "none"])
+def test_a_counter_that_changes_between_calls_is_checked_again(gate):
+    oracle = mm.BlackPegOracle([1, 0], 2)
+
+    def gates(x):
+        qp.RY(x[0], 0)
+        kickback_state(oracle, 2)
+        qp.apply(oracle)
+        gate(oracle.counter_wires[-1])
+        qp.apply(oracle)
+
+    assert_agree(gates, oracle.wires, usual_measurements(oracle))
+
+
+@pytest.mark.parametrize("after", [lambda: None, lambda: qp.H(1)], ids=["measured", "a gate"])
+def test_a_last_call_that_is_nothing_but_another_call(after):
+    oracle = mm.TwoColorOracle(mm.BlackPegOracle([1], 4), 0, 1)
+    assert len(oracle.decomposition()) == 1
+
+    def gates(x):
+        qp.RY(x[0], 1)
+        qp.apply(oracle)
+        after()
+
+    assert_agree(gates, oracle.wires, lambda: [qp.expval(qp.X(1)), qp.probs(1)])
+
+
 def test_labels_in_any_order_and_of_any_kind():
     labels = [f"w{index}" if index % 3 else 200 - index for index in range(140)]
     oracle = mm.BlackPegOracle([1, 2] * 35, 4, guess_wires=labels)
