@@ -58,8 +58,7 @@ def compare(
         redirect_stdout(file) if file else nullcontext(),
     ):
         if form == "json":
-            shape = {"positions": len(code), "colors": colors, "modulus": rows[0].modulus}
-            output.print_json({**shape, "method": method, "strategies": rows})
+            output.print_json({"positions": len(code), "colors": colors, "strategies": rows})
         elif form == "csv":
             print(tables.as_csv(rows, len(code), colors, method), end="")
         elif form == "table":

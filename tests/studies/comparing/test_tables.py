@@ -58,7 +58,7 @@ def test_csv_holds_what_json_does(tmp_path):
     assert run(f"{game} -o {tmp_path}/rows.csv").stdout == ""
     rows = list(csv.DictReader(io.StringIO((tmp_path / "rows.csv").read_text())))
     expected = json.loads(run(f"{game} --json").stdout)
-    assert expected["modulus"] == 4
+    assert expected["strategies"][0]["modulus"] == 4
     for row, fields in zip(rows, expected["strategies"], strict=True):
         assert row["positions"] == row["colors"] == "2"
         assert {name: row[name] for name in fields} == {
