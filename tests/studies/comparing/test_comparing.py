@@ -78,10 +78,11 @@ def test_toffoli_and_t_gates_are_the_estimators(method):
         mm.BlackPegOracle(seeded_secret(7, 12), 12, method="fourier"),
         mm.BlackPegOracle((4, 0, 1, 4, 2, 3, 1), 5, method="compact"),
         mm.BlackPegOracle((9, 0, 1, 8, 5), 10, method="compact", modulus=2),
+        mm.BlackPegOracle((9, 0, 1, 8, 5), 10, method="compact"),
         mm.BlackPegOracle("301", 4),
         mm.BlackWhitePegOracle("303", 5, method="compact"),
     ],
-    ids=["fourier", "compact", "mod 2", "ripple", "white"],
+    ids=["fourier", "compact", "mod 2", "mixed lengths", "ripple", "white"],
 )
 def test_like_parts_multiplied_are_all_gates_counted(oracle, monkeypatch):
     monkeypatch.setattr(costing, "_MAX_SCHEDULED_GATES", 0)
@@ -107,7 +108,8 @@ def test_like_circuits_multiplied_are_all_circuits_counted(monkeypatch):
     assert (row.toffoli_gates, row.t_gates) == estimated(operations)
 
 
-def test_a_fixed_angle_does_not_lend_its_cost_to_another():
+def test_a_fixed_angle_does_not_lend_its_cost_to_another(monkeypatch):
+    monkeypatch.setattr(costing, "_MAX_SCHEDULED_GATES", 0)
     coster = costing.Coster()
     for phi, gates in ((math.pi, 5), (2.0, 6), (qp.numpy.array(math.pi), 6), (math.pi, 5)):
         diffusion = mm.ColorDiffusion(phi, 6, range(3), method="compact")
