@@ -9,6 +9,7 @@ import pytest
 from submissions import RECORD, command, costs, saved, statuses, submitting
 
 import pl_mastermind as mm
+from pl_mastermind.devices.braket.compiling.lowering import Lowered
 from pl_mastermind.devices.braket.submitting import continuity
 from pl_mastermind.devices.braket.submitting.record import RecordFile
 
@@ -37,7 +38,10 @@ def test_the_migration_keeps_every_value(tmp_path, path):
 
 
 @pytest.mark.parametrize("name", ["parity", "pairs", "triples", "black-white", "knuth", "sv1"])
-def test_an_unfinished_solve_runs_to_its_end_within_its_cap(aws, name):
+def test_an_unfinished_solve_runs_to_its_end_within_its_cap(aws, monkeypatch, name):
+    # Whichever gates have changed by now, no task is recognised by its fingerprint.
+    fingerprint = Lowered.fingerprint
+    monkeypatch.setattr(Lowered, "fingerprint", lambda circuit: fingerprint(circuit)[::-1])
     old = take(aws, f"unfinished-{name}")
     aws.remembers_tokens = False
     values = json.loads(command("resume run.json --json").stdout)

@@ -12,6 +12,7 @@ from sample_devices import GARNET, PROGRAM_SET, ladder_document
 from submissions import RECORD, RESUME, command, costs, run, saved, statuses, submitting, tapes
 
 import pl_mastermind as mm
+from pl_mastermind.devices.braket.requests import Request
 from pl_mastermind.devices.braket.submitting.sending import Sender
 
 STATES = ("100", "011", "110")
@@ -224,6 +225,14 @@ def test_two_runs_that_batch_differently_send_each_circuit_once(aws):
         thread.join()
     assert results == {n: tuple({bits: 100} for bits in STATES[:n]) for n in (2, 3)}
     assert sum(sizes(aws)) == 3
+
+
+def test_the_cap_allows_for_batches_too_small_to_be_a_set(aws):
+    """A batch of up to four circuits could have three, and these would be three tasks."""
+    aws.documents[GARNET]["action"][PROGRAM_SET]["minimumTotalShots"] = 400
+    request = Request([qp.X(0)], [0], 100)
+    with pytest.raises(mm.TooLargeError, match="could cost"):
+        submitting(max_cost=3 * (FEE + SHOTS) - 0.01).backend.approve([request], 4, [4])
 
 
 def test_training_needs_half_the_cap(aws):
