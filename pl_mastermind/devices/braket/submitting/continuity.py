@@ -87,11 +87,16 @@ def is_same_job(job: _Job, record: Record) -> bool:
 
 
 def _differences(job: dict[str, Any], saved: dict[str, Any]) -> list[str]:
-    """The keys in which two calls differ. A setting that only one release has is no difference."""
+    """The keys in which two calls differ.
+
+    A setting that only one release has is no difference. Nor is the oracle's method, which only
+    chooses gates: those are compared circuit by circuit.
+    """
     return [
         key
         for key, value in job.items()
         if key in saved
+        and key != "method"
         and (
             _differences(value, saved[key])
             if isinstance(value, dict) and isinstance(saved[key], dict)

@@ -99,6 +99,13 @@ def test_a_result_serves_other_gates_only_if_they_give_the_same_outcomes(aws, ca
     assert not aws.calls
 
 
+def test_a_solve_goes_on_with_an_oracle_of_another_method(aws):
+    take(aws, "unfinished-triples")
+    oracle = mm.BlackPegOracle("20", 3, method="compact")
+    solution = mm.solve(oracle, "triples", ION, 100, submit=True, max_cost=16.6, record=RECORD)
+    assert (solution.secret, solution.probability, aws.calls["create"]) == ((2, 0), 1, 1)
+
+
 def test_a_solve_does_not_take_the_answer_to_another_question(aws):
     take(aws, "unfinished-pairs")
     with RecordFile(RECORD).editing() as record:
