@@ -149,7 +149,7 @@ def test_learn(tmp_path):
 
 
 def test_draw_writes_files_and_keeps_existing_ones(tmp_path):
-    for name, start in (("c.qasm", b"OPENQASM 3"), ("c.png", b"\x89PNG"), ("c.txt", b"0: ")):
+    for name, start in (("c.qasm", b"OPENQASM 3"), ("c.png", b"\x89PNG"), ("c.txt", b"  peg 1")):
         assert run(f"draw 21 -k 4 -o {name}").exit_code == 0
         assert (tmp_path / name).read_bytes().startswith(start)
     assert "--overwrite" in run("draw 21 -k 4 -o c.txt").stderr

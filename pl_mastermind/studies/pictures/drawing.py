@@ -7,23 +7,22 @@ import pennylane as qp
 
 from pl_mastermind.errors import TooLargeError, import_extra
 from pl_mastermind.limits import one_of, whole_number
-from pl_mastermind.running.outcomes import Circuit
 from pl_mastermind.running.runner import wires_of
-from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.strategies import choose_strategy
-from pl_mastermind.strategies.base import Play
-from pl_mastermind.studies.pictures.qasm import DIALECTS, to_qasm
-from pl_mastermind.templates.base import Steps, unrecorded
-from pl_mastermind.templates.oracle import Oracle, take_oracle
-from pl_mastermind.templates.queries import (
-    expand_to_gates,
-    expand_to_queries,
-    is_query,
-    open_template,
+from pl_mastermind.studies.pictures.circuits import (
+    algorithm_steps,
+    nth_circuit,
+    peg_by_peg,
+    wire_names,
 )
+from pl_mastermind.studies.pictures.qasm import DIALECTS, to_qasm
+from pl_mastermind.templates.base import unrecorded
+from pl_mastermind.templates.oracle import Oracle, take_oracle
+from pl_mastermind.templates.queries import expand_to_gates, expand_to_queries
 
 # The wires and the operators of the largest circuit in each format.
 _LIMITS = {"text": (200, 5000), "image": (60, 600), "qasm": (1000, 20_000)}
+_LEVELS = {"steps": algorithm_steps, "queries": expand_to_queries, "gates": expand_to_gates}
 
 
 def draw(
@@ -37,6 +36,8 @@ def draw(
     dialect: str = "braket",
 ) -> Any:
     """One circuit of a strategy: a string, or for an image a matplotlib figure.
+
+    Text and images name each wire by its register and its label, as in ``peg 1 [0]``.
 
     Args:
         oracle: The codemaker.
@@ -63,7 +64,7 @@ def draw(
     play = choose_strategy(strategy, take_oracle(oracle)).play(oracle)
     most_wires, most_operators = _LIMITS[form]
     with unrecorded():
-        chosen = _nth_circuit(play, whole_number("circuit", circuit, 1))
+        chosen = nth_circuit(play, whole_number("circuit", circuit, 1))
         wires = wires_of(chosen.operations)
         opened = _LEVELS["gates" if form == "qasm" else level](chosen.operations)
         steps = list(islice(opened, most_operators + 1)) if len(wires) <= most_wires else None
@@ -75,13 +76,33 @@ def draw(
             )
         if form == "qasm":
             return to_qasm(chosen, dialect)
-        tape = qp.tape.QuantumScript(steps, [qp.probs(chosen.measured)])
-    order = sorted(wires) if all(isinstance(wire, int) for wire in wires) else wires
+        names = wire_names(oracle, chosen.operations, wires)
+        named = [step.map_wires(names) for step in peg_by_peg(steps)]
+        tape = qp.tape.QuantumScript(named, [qp.probs([names[w] for w in chosen.measured])])
+    is_numbered = all(isinstance(wire, int) for wire in wires)
+    order = [names[wire] for wire in (sorted(wires) if is_numbered else wires)]
     if form == "text":
         length = max(40, whole_number("width", width, 1))
         return qp.drawer.tape_text(tape, order, decimals=2, max_length=length, show_matrices=False)
-    import_extra("matplotlib", "plot", "Drawing an image")
-    return qp.drawer.tape_mpl(tape, order, decimals=2, style="black_white")[0]
+    return _image(tape, order)
+
+
+def _image(tape: qp.tape.QuantumScript, order: list[str]) -> Any:
+    matplotlib = import_extra("matplotlib", "plot", "Drawing an image")
+    # A wire's label is the user's text, and must not be read as a formula.
+    labels = {"parse_math": False, "fontsize": 16}
+    with matplotlib.rc_context():
+        figure, ax = qp.drawer.tape_mpl(
+            tape, order, decimals=2, style="black_white", label_options=labels
+        )
+    # PennyLane leaves room for a label of two or three characters. One unit is an inch.
+    margin = 0.11 * max(map(len, order))
+    left, right = ax.get_xlim()
+    ax.set_xlim(left - margin, right)
+    figure.set_figwidth(figure.get_figwidth() + margin)
+    for text in ax.texts[: len(order)]:
+        text.set(horizontalalignment="right", verticalalignment="center", x=-1.15)
+    return figure
 
 
 def _remedies(form: str, level: str, wires: int) -> list[str]:
@@ -91,23 +112,3 @@ def _remedies(form: str, level: str, wires: int) -> list[str]:
     if form == "image" and wires <= _LIMITS["text"][0]:
         remedies.append("the text format")
     return remedies
-
-
-def _one_level(operations: Any) -> Steps:
-    for op in operations:
-        yield from [op] if is_query(op) or len(operations) > 1 else open_template(op) or ()
-
-
-_LEVELS = {"steps": _one_level, "queries": expand_to_queries, "gates": expand_to_gates}
-
-
-def _nth_circuit(play: Play, number: int) -> Circuit:
-    runner, seen = SimulatorRunner("auto", None, None), 0
-    try:
-        batch = next(play)
-        while number > seen + len(batch):
-            seen += len(batch)
-            batch = play.send(runner.run(batch))
-    except StopIteration:
-        raise ValueError(f"circuit is {number}, but this strategy runs only {seen} here") from None
-    return batch[number - seen - 1]

@@ -80,3 +80,34 @@ def test_later_circuits_of_an_adaptive_strategy():
 def test_a_drawing_that_is_too_large():
     with pytest.raises(mm.TooLargeError, match="at most 200 wires"):
         mm.draw(mm.BlackPegOracle([0] * 1000, 6))
+
+
+def wire_labels(text):
+    return [line.partition(":")[0].strip() for line in text.splitlines()]
+
+
+def test_wires_are_named_by_their_registers():
+    wires = {"guess_wires": [3, 2, "b", "a"], "counter_wires": ["c", "d"], "work_wires": ["w"]}
+    oracle = mm.BlackPegOracle("21", 4, method="fourier", **wires)
+    assert wire_labels(mm.draw(oracle, width=1000)) == [
+        *("peg 1 [3]", "peg 1 [2]", "peg 2 ['b']", "peg 2 ['a']"),
+        *("counter ['c']", "counter ['d']", "work ['w']"),
+    ]
+    copies = wire_labels(mm.draw(mm.BlackPegOracle("2", 5), "parallel", width=1000))
+    assert copies[5] == "peg 1, copy 2 [5]"
+    assert "white counter [4]" in wire_labels(mm.draw(mm.BlackWhitePegOracle("2", 4), width=1000))
+
+
+def test_each_peg_has_a_diffusion_of_its_own():
+    text = mm.draw(mm.BlackPegOracle("213", 4), width=1000)
+    assert (text.count("╭ColorDiffusion"), text.count("╭BlackPegOracle")) == (3, 1)
+
+
+def test_an_image_has_room_for_its_labels_and_reads_no_formula_in_them():
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    figure = mm.draw(mm.BlackPegOracle("1", 2, guess_wires=[r"$\a long name$"]), format="image")
+    figure.canvas.draw()
+    label = figure.axes[0].texts[0]
+    assert label.get_text().startswith("peg 1 ['$")
+    assert label.get_window_extent().x0 >= 0
+    pyplot.close(figure)
