@@ -46,7 +46,8 @@ def plot_landscape(fit: Fit, *, ax: Any = None) -> Any:
         ax.axvline(fit.analytic_phase, color="C0", label=f"Long's φ = {fit.analytic_phase:.4f}")
     ax.axvline(fit.phase, color="C1", linestyle=":", label=f"learned φ = {fit.phase:.4f}")
     ax.axvline(math.pi, color="C2", linestyle="-.", label=f"φ = π, {fit.iterations} times")
-    ax.set(xlabel="φ", ylabel=_COST_LABELS[fit.cost], title=_title(fit), ylim=(0, 1.05))
+    ax.set(xlabel="φ, in radians", ylabel=_COST_LABELS[fit.cost], ylim=(0, 1.05))
+    ax.set_title(_title(fit))
     legend_below(ax)
     return ax
 
@@ -76,7 +77,7 @@ def plot_convergence(fit: Fit, *, ax: Any = None) -> Any:
         label = f"1 − {_COST_LABELS[fit.cost]}"
         ax.semilogy(steps, np.maximum(np.abs(1 - values), 1e-16), "s-", markersize=4, label=label)
     ax.xaxis.get_major_locator().set_params(integer=True)
-    ax.set(xlabel="steps taken", title=_title(fit))
+    ax.set(xlabel="steps taken", ylabel="distance from the optimum", title=_title(fit))
     legend_below(ax)
     return ax
 
@@ -112,7 +113,7 @@ def plot_phases(results: Iterable[Fit | SweepRow], *, ax: Any = None) -> Any:
         ax.errorbar(k, phase, error if error.any() else None, fmt="o", markersize=4, label=label)
     ax.axhline(math.pi, color="0.6", linestyle="-.", linewidth=1, label="Grover's π")
     ax.xaxis.get_major_locator().set_params(integer=True)
-    ax.set(xlabel="colours k", ylabel="φ", title="Learned and analytic phase")
+    ax.set(xlabel="colours k", ylabel="φ, in radians", title="Learned and analytic phase")
     legend_below(ax)
     return ax
 
