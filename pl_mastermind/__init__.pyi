@@ -19,6 +19,7 @@ from .studies.comparing.comparison import compare as compare
 from .studies.learning.fit import Fit as Fit
 from .studies.learning.fit import Step as Step
 from .studies.learning.learning import learn_phase as learn_phase
+from .studies.pictures.amplitude_plot import plot_amplitudes as plot_amplitudes
 from .studies.pictures.drawing import draw as draw
 from .studies.pictures.plots import plot_convergence as plot_convergence
 from .studies.pictures.plots import plot_landscape as plot_landscape

@@ -59,6 +59,12 @@ def palette_names(palette: PaletteLike) -> tuple[str, ...]:
     return names
 
 
+def paint_of(color: int, names: Sequence[str] = PALETTE) -> str:
+    """The paint of a colour, as #rrggbb: that of its name, or else of our palette in turn."""
+    name = plain(names[color]) if color < len(names) else ""
+    return PAINTS.get(name) or PAINTS[PALETTE[color % len(PALETTE)]]
+
+
 def spellings(names: Sequence[str]) -> dict[str, int]:
     """The colour that each name stands for, and each initial that only one name has."""
     keys = [plain(name) for name in names]

@@ -8,10 +8,11 @@ from pl_mastermind.errors import import_extra
 from pl_mastermind.limits import PICTURE_SUFFIXES, check_output_path
 
 
-def new_figure(panels: int = 1) -> Any:
-    """A figure with so many axes side by side."""
+def new_figure(panels: int = 1, size: tuple[float, float] | None = None) -> Any:
+    """A figure with so many axes side by side, and if given, this size in inches."""
     pyplot = import_extra("matplotlib.pyplot", "plot", "Plotting")
-    return pyplot.subplots(1, panels, figsize=(5.6 * panels, 4), layout="constrained", dpi=120)[0]
+    size = size or (5.6 * panels, 4)
+    return pyplot.subplots(1, panels, figsize=size, layout="constrained", dpi=120)[0]
 
 
 def legend_below(ax: Any, columns: int = 2) -> None:
