@@ -1,0 +1,31 @@
+"""Draws the manual's pictures into docs/images. benchmarks/learning.py draws learning-gain.png."""
+
+import math
+from pathlib import Path
+
+import pl_mastermind as mm
+from pl_mastermind.studies.pictures.plots import training_figure
+
+IMAGES = Path(__file__).parent / "images"
+
+
+def main(folder: Path = IMAGES) -> None:
+    oracle = mm.BlackPegOracle("3052", colors=6)
+
+    search = mm.plot_amplitudes(oracle)
+    search.set_title("Two queries find the secret: yellow, red, purple, blue")
+    search.figure.set_size_inches(8, 5)
+    search.figure.savefig(folder / "search.png")
+
+    overshoot = mm.plot_amplitudes(oracle, phi=[math.pi, mm.long_parameters(6).phase], pegs=[1])
+    overshoot.set_title("Grover's phase overshoots (above), and Long's lands (below)")
+    overshoot.figure.savefig(folder / "overshoot.png")
+
+    mm.draw(mm.BlackPegOracle("21", colors=4), format="image").savefig(
+        folder / "circuit.png", dpi=70
+    )
+    training_figure(mm.learn_phase(oracle, over_rotation=0.1)).savefig(folder / "learning.png")
+
+
+if __name__ == "__main__":
+    main()
