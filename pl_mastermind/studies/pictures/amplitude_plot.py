@@ -136,8 +136,8 @@ def _searches(
         )
     if phi is None:
         phi = long_parameters(subject.colors, iterations=iterations).phase
-    is_several = isinstance(phi, Iterable) and not isinstance(phi, str) and np.ndim(phi) > 0
-    phases = [float(checked_phase("phi", phase)) for phase in (phi if is_several else [phi])]
+    listed = phi if np.iterable(phi) and not isinstance(phi, str) else [phi]
+    phases = [float(checked_phase("phi", phase)) for phase in listed]
     if not phases:
         raise ValueError("phi is an empty list: give at least one phase")
     prefix = "adaptive, " * (len(phases) == 1)
