@@ -45,7 +45,8 @@ class Blueprint:
 class Run:
     """Gates that a template's `steps` may yield as one item, so that they can be counted unbuilt.
 
-    Runs of the same `shape` must have the same gates but for their wires and their direction.
+    Runs of the same `shape` must have the same gates but for their wires and their direction. A
+    run holds no call of an oracle.
     """
 
     shape: Hashable

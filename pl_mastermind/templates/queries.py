@@ -6,7 +6,7 @@ from typing import Any
 import pennylane as qp
 from pennylane.operation import Operator
 
-from pl_mastermind.templates.base import Blueprint, Steps, Template, inverse, without_adjoints
+from pl_mastermind.templates.base import Blueprint, Run, Steps, Template, inverse, without_adjoints
 from pl_mastermind.templates.blocks.operators import BlockOperator
 from pl_mastermind.templates.oracle import Oracle
 
@@ -51,13 +51,15 @@ def count_queries(circuit: Any) -> int:
     """
     known: dict[Blueprint, int] = {}
 
-    def count(op: Operator) -> int:
+    def count(op: Operator | Run) -> int:
+        if isinstance(op, Run):
+            return 0
         if isinstance(op, Template):
             if isinstance(op, BlockOperator) or is_query(op):
                 return int(is_query(op))
             blueprint = op.blueprint
             if blueprint not in known:
-                known[blueprint] = sum(map(count, op.expand()))
+                known[blueprint] = sum(map(count, op.outline()))
             return known[blueprint]
         if isinstance(op, qp.ops.Pow):
             return _repeated(count(op.base), op.z)

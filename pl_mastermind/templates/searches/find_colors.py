@@ -1,13 +1,14 @@
 """The black-white lemma: which colours of a list does the secret use?"""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 from pennylane.wires import Wires
 
 from pl_mastermind.game import register_size
 from pl_mastermind.limits import whole_number
-from pl_mastermind.templates.base import Labels, Steps, inverse
+from pl_mastermind.templates.base import Labels, Run, Steps, inverse
 from pl_mastermind.templates.blocks.operators import hadamards
 from pl_mastermind.templates.gates.logic import (
     add,
@@ -62,22 +63,21 @@ class ColorQuery(ColorListTemplate):
         return [(min(positions - w, filler_count) - filler_count) % 2 for w in range(weights)]
 
     def steps(self) -> Steps:
-        oracle, filler = self.oracle, self.hyperparameters["filler"]
-        colors, blocks = self.hyperparameters["colors"], oracle.blocks
-        guess = [
-            gate
-            for index, block in enumerate(blocks)
-            for gate in (
-                choose_between(filler, colors[index], block)
-                if index < len(colors)
-                else write(filler, block)
-            )
-        ]
+        oracle = self.oracle
+        spell = Run(("guess", self.blueprint), partial(self._guess, oracle))
         counters = kickback_state(oracle, 2, white_order=2)
-        yield from guess + counters
+        yield from [spell, *counters]
         yield oracle
-        yield from inverse(guess + counters)
-        yield from self._correction(oracle)
+        yield from inverse([spell, *counters])
+        yield Run(("correction", self.blueprint), partial(self._correction, oracle))
+
+    def _guess(self, oracle: Oracle) -> Steps:
+        colors, filler = self.hyperparameters["colors"], self.hyperparameters["filler"]
+        for index, block in enumerate(oracle.blocks):
+            if index < len(colors):
+                yield from choose_between(filler, colors[index], block)
+            else:
+                yield from write(filler, block)
 
     def _correction(self, oracle: Oracle) -> Steps:
         parities = self.filler_parities(self.hyperparameters["filler_count"])

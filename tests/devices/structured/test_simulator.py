@@ -42,6 +42,12 @@ def test_white_pegs_beat_the_black_peg_floor(shots):
     assert solution.queries == 11 + long_iterations(len(set(secret))) < long_iterations(1000)
 
 
+def test_the_colors_are_found_and_counted_without_building_the_gates_of_a_guess(monkeypatch):
+    monkeypatch.delattr("pl_mastermind.templates.searches.find_colors.choose_between")
+    solution = mm.solve(mm.BlackWhitePegOracle([7, 900] * 50, 1000), "black-white")
+    assert (solution.secret, solution.queries) == ((7, 900) * 50, 12)
+
+
 def test_a_last_call_counts_binomially_with_gradients():
     oracle = mm.BlackPegOracle(seeded_secret(100, 6), 6)
 
