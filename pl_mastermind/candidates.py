@@ -1,20 +1,33 @@
 """The codes that a player has not yet ruled out."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from pl_mastermind.game import Pegs
+from pl_mastermind.game import Pegs, code_count
 from pl_mastermind.notation import Code
 
 MAX_CODES = 5_000_000
 
 
+def all_codes(positions: int, colors: int, repeats: bool) -> NDArray[np.uint8]:
+    """Every code of a game of up to 256 colours, in ascending order, one column a code."""
+    if repeats:
+        return np.indices([colors] * positions, dtype=np.uint8).reshape(positions, -1)
+    codes = np.zeros((0, 1), dtype=np.uint8)
+    for _ in range(positions):
+        unused = np.ones((codes.shape[1], colors), dtype=bool)
+        unused[np.arange(codes.shape[1]), codes] = False
+        shorter, added = np.nonzero(unused)
+        codes = np.vstack([codes[:, shorter], added.astype(np.uint8)])
+    return codes
+
+
 class Candidates:
     """Every code of a game that fits the answers so far, if there are few enough to list."""
 
-    def __init__(self, positions: int, colors: int) -> None:
-        self._codes = None
-        if colors**positions <= MAX_CODES:
-            self._codes = np.indices([colors] * positions, dtype=np.uint8).reshape(positions, -1)
+    def __init__(self, positions: int, colors: int, repeats: bool = True) -> None:
+        few = code_count(positions, colors, repeats) <= MAX_CODES
+        self._codes = all_codes(positions, colors, repeats) if few else None
 
     @property
     def count(self) -> int | None:

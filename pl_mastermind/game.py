@@ -1,5 +1,6 @@
 """The rules of Mastermind, and how its colours are written on qubits."""
 
+import math
 import random
 from collections import Counter
 from typing import NamedTuple
@@ -30,10 +31,58 @@ def score(secret: CodeLike, guess: CodeLike) -> Pegs:
     return Pegs(black, (Counter(hidden) & Counter(asked)).total() - black)
 
 
-def random_secret(positions: int, colors: int, seed: int | None = None) -> Code:
-    """A secret drawn uniformly. A seed gives the same one in every version of Python."""
+def random_secret(
+    positions: int, colors: int, seed: int | None = None, *, repeats: bool = True
+) -> Code:
+    """A secret drawn uniformly. A seed gives the same one in every version of Python.
+
+    >>> sorted(random_secret(4, 4, repeats=False))
+    [0, 1, 2, 3]
+    """
     draw, count = random.Random(seed_value(seed)).random, color_count(colors)
-    return tuple(int(draw() * count) for _ in range(position_count(positions)))
+    positions = position_count(positions)
+    if checked_repeats(repeats):
+        return tuple(int(draw() * count) for _ in range(positions))
+    require_enough_colors(positions, count)
+    # `random.sample` may change between versions of Python, so the shuffle is spelt out.
+    deck = list(range(count))
+    for place in range(positions):
+        other = place + int(draw() * (count - place))
+        deck[place], deck[other] = deck[other], deck[place]
+    return tuple(deck[:positions])
+
+
+def checked_repeats(repeats: object) -> bool:
+    """Check the rule that says whether a code may have a colour twice."""
+    if not isinstance(repeats, bool):
+        raise TypeError(f"repeats must be True or False, not {repeats!r}")
+    return repeats
+
+
+def require_enough_colors(positions: int, colors: int) -> None:
+    """Refuse a game without repeats that has no code."""
+    if colors < positions:
+        raise ValueError(
+            f"without repeats, {positions:,} pegs need at least {positions:,} colours, "
+            f"not {colors:,}"
+        )
+
+
+def require_no_repeat(name: str, code: Code, colors: int) -> None:
+    """Refuse a code that has a colour twice. The error names the pegs, and not their colour."""
+    require_enough_colors(len(code), colors)
+    first: dict[int, int] = {}
+    for peg, color in enumerate(code, 1):
+        if first.setdefault(color, peg) != peg:
+            raise ValueError(
+                f"the {name} repeats a colour, at pegs {first[color]} and {peg}, and this game has "
+                "no repeats"
+            )
+
+
+def code_count(positions: int, colors: int, repeats: bool) -> int:
+    """How many codes a game has."""
+    return colors**positions if repeats else math.perm(colors, positions)
 
 
 def register_size(values: int) -> int:

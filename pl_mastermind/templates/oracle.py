@@ -1,7 +1,7 @@
 """The public shape of an oracle: all that an algorithm may know about it."""
 
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import pennylane as qp
 from pennylane.wires import Wires
@@ -59,6 +59,11 @@ class Oracle(Template):
         return self.hyperparameters["modulus"]
 
     @property
+    def repeats(self) -> bool:
+        """Whether the secret, and a guess, may have a colour twice."""
+        return self.hyperparameters.get("repeats", True)
+
+    @property
     def guess_wires(self) -> Wires:
         """The blocks of all positions, one after the other."""
         return Wires(self.registers.guess, _override=True)
@@ -111,9 +116,14 @@ class Oracle(Template):
 class OracleTemplate(Template):
     """A template that calls an oracle. Its wires start with the oracle's."""
 
+    guesses_repeats: ClassVar[bool] = True
+    """Whether it may put amplitude on a guess that has a colour twice."""
+
     def __init__(
         self, *params: Any, oracle: Oracle, extra_wires: Iterable[Hashable] = (), **settings: Any
     ) -> None:
+        if self.guesses_repeats:
+            require_repeats(oracle, type(self).__name__)
         wires = oracle.wires.labels + tuple(extra_wires)
         super().__init__(*params, *oracle.data, wires=wires, oracle=oracle.blueprint, **settings)
 
@@ -162,6 +172,23 @@ def require_full_count(oracle: Any) -> None:
         raise ValueError(
             f"the whole count of black pegs is needed, so the modulus must be at least "
             f"{oracle.positions + 1}, not {oracle.modulus}"
+        )
+
+
+def require_repeats(oracle: Oracle, asker: str = "it") -> None:
+    """Refuse the game without repeats, unless it has one position, where nothing can repeat."""
+    if not oracle.repeats and oracle.positions > 1:
+        raise ValueError(
+            f"{asker} would guess a repeated colour, which this game forbids (repeats=False, or "
+            "--no-repeats)"
+        )
+
+
+def require_no_repeats(oracle: Oracle) -> None:
+    """Refuse the game in which colours may repeat."""
+    if oracle.repeats:
+        raise ValueError(
+            "it is for the game without repeated colours (repeats=False, or --no-repeats)"
         )
 
 

@@ -39,6 +39,8 @@ class BlackPegOracle(Codemaker):
             the fewest of those that are exact on unused code words. ``"toffoli"`` has the fewest
             Toffoli gates, and no rotation.
         one_based: Whether the numbers in `secret` count from 1.
+        repeats: ``False`` is the game in which no secret and no guess has a colour twice. The gates
+            stay the same, and templates and strategies that would guess a repeat refuse the oracle.
 
     >>> oracle = BlackPegOracle([3, 0, 2], colors=4)
     >>> @qp.qnode(qp.device("default.qubit"))
@@ -61,9 +63,10 @@ class BlackPegOracle(Codemaker):
         modulus: int | None = None,
         method: str = "ripple",
         one_based: bool = False,
+        repeats: bool = True,
     ) -> None:
         wires = (guess_wires, counter_wires, (), work_wires)
-        super().__init__(secret, colors, wires, modulus, method, one_based)
+        super().__init__(secret, colors, wires, modulus, method, one_based, repeats)
 
     @staticmethod
     def _work_size(positions: int, colors: int, modulus: int, method: str) -> int:

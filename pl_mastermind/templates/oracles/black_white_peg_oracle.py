@@ -62,9 +62,10 @@ class BlackWhitePegOracle(Codemaker):
         modulus: int | None = None,
         method: str = "ripple",
         one_based: bool = False,
+        repeats: bool = True,
     ) -> None:
         wires = (guess_wires, counter_wires, white_wires, work_wires)
-        super().__init__(secret, colors, wires, modulus, method, one_based)
+        super().__init__(secret, colors, wires, modulus, method, one_based, repeats)
 
     @staticmethod
     def _work_size(positions: int, colors: int, modulus: int, method: str) -> int:

@@ -6,7 +6,7 @@ from typing import Any, Self
 import pennylane as qp
 from pennylane.operation import Operator
 
-from pl_mastermind.game import register_size
+from pl_mastermind.game import checked_repeats, register_size, require_no_repeat
 from pl_mastermind.limits import MAX_GUESS_WIRES, color_count, one_of, whole_number
 from pl_mastermind.notation import CodeLike, parse_code
 from pl_mastermind.templates.base import Labels, Steps
@@ -39,9 +39,12 @@ class Codemaker(Oracle):
         modulus: int | None,
         method: str,
         one_based: bool,
+        repeats: bool,
     ) -> None:
         colors = color_count(colors)
         code = Secret(parse_code(secret, colors, one_based=one_based))
+        if not checked_repeats(repeats):
+            require_no_repeat("secret", code, colors)
         method = one_of("method", method, METHODS)
         guess_wires, counter_wires, white_wires, work_wires = wires
         modulus, counter = counter_layout(len(code), modulus, counter_wires)
@@ -55,7 +58,12 @@ class Codemaker(Oracle):
             work_wires=Register(work_wires, work_size, False),
         )
         super().__init__(
-            registers=registers, colors=colors, modulus=modulus, secret=code, method=method
+            registers=registers,
+            colors=colors,
+            modulus=modulus,
+            secret=code,
+            method=method,
+            repeats=repeats,
         )
 
     @property
@@ -75,7 +83,9 @@ class Codemaker(Oracle):
         with qp.QueuingManager.stop_recording():
             wires = (guess, counter, white, work_wires)
             secret = self.hyperparameters["secret"]
-            Codemaker.__init__(other, secret, self.colors, wires, self.modulus, method, False)
+            Codemaker.__init__(
+                other, secret, self.colors, wires, self.modulus, method, False, self.repeats
+            )
         return other
 
     def steps(self) -> Steps:

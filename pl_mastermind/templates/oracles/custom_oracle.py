@@ -8,7 +8,7 @@ import pennylane as qp
 from pennylane.operation import Operator
 from pennylane.ops.functions import bind_new_parameters
 
-from pl_mastermind.game import register_size
+from pl_mastermind.game import checked_repeats, register_size, require_enough_colors
 from pl_mastermind.limits import MAX_MODULUS, color_count, whole_number
 from pl_mastermind.templates.base import Steps, contents
 from pl_mastermind.templates.oracle import Oracle
@@ -32,6 +32,7 @@ class CustomOracle(Oracle):
         white_wires: A counter of white pegs, if the circuit gives them.
         work_wires: All other wires that the circuit uses.
         modulus: M; by default 2^m, for a counter of m wires.
+        repeats: ``False`` promises that the secret has no colour twice, and forbids such guesses.
 
     >>> def parity_of_matches():  # the secret is 2, 1
     ...     qp.MultiControlledX([0, 1, "parity"], control_values=[1, 0])
@@ -51,9 +52,12 @@ class CustomOracle(Oracle):
         white_wires: Any = (),
         work_wires: Any = (),
         modulus: int | None = None,
+        repeats: bool = True,
     ) -> None:
         colors = color_count(colors)
         guess = whole_blocks("guess_wires", guess_wires, colors)
+        if not checked_repeats(repeats):
+            require_enough_colors(len(guess) // register_size(colors), colors)
         counter, white = (
             labels_of("counter_wires", counter_wires),
             labels_of("white_wires", white_wires),
@@ -85,6 +89,7 @@ class CustomOracle(Oracle):
             registers=registers,
             colors=colors,
             modulus=int(modulus),
+            repeats=repeats,
             gates=gates,
             contents=contents(gates),
             slots=slots,

@@ -7,7 +7,13 @@ import pennylane as qp
 from pl_mastermind.limits import position_count
 from pl_mastermind.templates.base import Steps
 from pl_mastermind.templates.gates.logic import add, holds
-from pl_mastermind.templates.oracle import Oracle, counter_layout, require_full_count, take_oracle
+from pl_mastermind.templates.oracle import (
+    Oracle,
+    counter_layout,
+    require_full_count,
+    require_repeats,
+    take_oracle,
+)
 from pl_mastermind.templates.oracles.restricted_oracle import checked_colors
 from pl_mastermind.templates.registers import Register, lay_out
 
@@ -43,6 +49,7 @@ class PaddedOracle(Oracle):
         modulus: int | None = None,
     ) -> None:
         require_full_count(take_oracle(oracle))
+        require_repeats(oracle, "PaddedOracle")
         added = position_count(positions) - oracle.positions
         if added < 0:
             raise ValueError(

@@ -30,6 +30,7 @@ class PhaseOracle(OracleTemplate):
     """
 
     special_angles = SPECIAL_ANGLES
+    guesses_repeats = False
 
     def __init__(self, phi: Any, oracle: Oracle) -> None:
         require_full_count(take_oracle(oracle))

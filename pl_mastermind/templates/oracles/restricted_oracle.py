@@ -10,7 +10,7 @@ from pl_mastermind.limits import whole_number
 from pl_mastermind.templates.base import Labels, Steps
 from pl_mastermind.templates.blocks.operators import EachBlock, PermuteWords
 from pl_mastermind.templates.gates.logic import choice_bit, choose_between
-from pl_mastermind.templates.oracle import Oracle, take_oracle
+from pl_mastermind.templates.oracle import Oracle, require_repeats, take_oracle
 from pl_mastermind.templates.registers import blocks_of
 
 
@@ -33,6 +33,7 @@ class RestrictedOracle(Oracle):
 
     def __init__(self, oracle: Oracle, chosen: Sequence[int]) -> None:
         width, narrow = take_oracle(oracle).block_width, register_size(len(chosen))
+        require_repeats(oracle, type(self).__name__)
         if len(chosen) == 2:
             columns = [choice_bit(chosen[0], chosen[1], width)]
         else:
