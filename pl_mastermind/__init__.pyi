@@ -44,12 +44,17 @@ from .templates.queries import count_queries as count_queries
 from .templates.searches.adaptive_search import AdaptiveSearch as AdaptiveSearch
 from .templates.searches.binary_search import BinarySearch as BinarySearch
 from .templates.searches.find_colors import FindColors as FindColors
+from .templates.searches.find_either_color import FindEitherColor as FindEitherColor
 from .templates.searches.find_two_color_positions import (
     FindTwoColorPositions as FindTwoColorPositions,
 )
+from .templates.searches.group_search import GroupSearch as GroupSearch
 from .templates.searches.hunziker_meyer_search import HunzikerMeyerSearch as HunzikerMeyerSearch
 from .templates.searches.inner_product_search import InnerProductSearch as InnerProductSearch
+from .templates.searches.pair_swaps import FindPairOrders as FindPairOrders
+from .templates.searches.pair_swaps import FindPairParities as FindPairParities
 from .templates.searches.parallel_search import ParallelSearch as ParallelSearch
 from .templates.searches.parity_search import ParitySearch as ParitySearch
+from .templates.searches.sieve_search import SieveSearch as SieveSearch
 
 __version__: str

@@ -1,3 +1,6 @@
+import itertools
+from collections import Counter
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -99,3 +102,11 @@ def test_any_text_is_read_or_refused(text):
 def test_random_secrets_repeat_with_their_seed():
     assert mm.random_secret(50, 7, 1) == mm.random_secret(50, 7, 1) != mm.random_secret(50, 7, 2)
     assert set(mm.random_secret(500, 7, 1)) == set(range(7))
+
+
+def test_random_secrets_without_repeats_are_uniform():
+    counts = Counter(mm.random_secret(3, 4, seed, repeats=False) for seed in range(4800))
+    assert set(counts) == set(itertools.permutations(range(4), 3))
+    assert 140 < min(counts.values()) <= max(counts.values()) < 260
+    with pytest.raises(ValueError, match="5 pegs need at least 5 colours, not 4"):
+        mm.random_secret(5, 4, repeats=False)

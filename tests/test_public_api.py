@@ -19,10 +19,15 @@ PACKAGE = Path(mm.__file__).parent
 PINNED = Path(__file__).parent / "data" / "public-api.txt"
 ATTRIBUTES = {
     "Oracle": "positions colors modulus guess_wires guess_blocks "
-    "counter_wires white_wires work_wires",
+    "counter_wires white_wires work_wires repeats",
     "BlackPegOracle": "method with_method",
     "BlackWhitePegOracle": "method with_method",
     "FindColors": "oracle result_wires",
+    "FindEitherColor": "result_wires",
+    "FindPairOrders": "result_wires",
+    "FindPairParities": "result_wires",
+    "GroupSearch": "result_wires colors_of",
+    "SieveSearch": "result_wires colors_of",
     "InnerProductSearch": "oracle",
     "ParallelSearch": "oracle",
     "ParitySearch": "oracle phases",

@@ -12,6 +12,10 @@ def black(**options):
     return mm.BlackPegOracle([2], 3, **options)
 
 
+def permutation(**options):
+    return mm.BlackPegOracle([1, 0], 2, repeats=False, **options)
+
+
 def parity_of_match():
     qp.RY(0.3, "w")
     qp.CNOT([0, "p"])
@@ -53,6 +57,13 @@ EXAMPLES = {
     "FindTwoColorPositions": lambda: mm.FindTwoColorPositions(mm.TwoColorOracle(black(), 0, 2)),
     "FindColors": lambda: mm.FindColors(
         mm.BlackWhitePegOracle([0], 2, modulus=2), [1], filler=0, filler_count=1
+    ),
+    "FindEitherColor": lambda: mm.FindEitherColor(black(modulus=2), [1], [2]),
+    "FindPairParities": lambda: mm.FindPairParities(permutation(modulus=2), [0, 1]),
+    "FindPairOrders": lambda: mm.FindPairOrders(permutation(), [0, 1]),
+    "GroupSearch": lambda: mm.GroupSearch(mm.BlackPegOracle([3], 4, modulus=2)),
+    "SieveSearch": lambda: mm.SieveSearch(
+        mm.BlackWhitePegOracle([1], 2, modulus=2), iterations=1, known=[0]
     ),
     "HunzikerMeyerSearch": lambda: mm.HunzikerMeyerSearch(black()),
     "InnerProductSearch": lambda: mm.InnerProductSearch(black(modulus=2)),

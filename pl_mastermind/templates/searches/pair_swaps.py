@@ -1,0 +1,101 @@
+"""Queries that swap the colours of positions 2p and 2p + 1, so that no guess has a repeat."""
+
+import math
+
+import pennylane as qp
+
+from pl_mastermind.notation import Code, CodeLike
+from pl_mastermind.templates.base import Steps
+from pl_mastermind.templates.blocks.operators import EachBlock, hadamards
+from pl_mastermind.templates.oracle import Oracle, require_multiple, take_oracle
+from pl_mastermind.templates.oracles.restricted_oracle import checked_colors
+from pl_mastermind.templates.searches.choices import ChoiceTemplate, checked_guess
+
+
+def _swapped(guess: Code) -> tuple[Code, list[tuple[int, ...]]]:
+    """The guess with the colours of each pair swapped, and those pairs."""
+    pairs: list[tuple[int, ...]] = [(left, left + 1) for left in range(0, len(guess) - 1, 2)]
+    if any(guess[left] == guess[right] for left, right in pairs):
+        raise ValueError("the two positions of each pair must have different colours in the guess")
+    return tuple(guess[min(i ^ 1, len(guess) - 1)] for i in range(len(guess))), pairs
+
+
+def _require_answers(parts: list[tuple[int, ...]]) -> None:
+    if not parts:
+        raise ValueError("a game of one position has no pair of positions to swap")
+
+
+class FindPairParities(ChoiceTemplate):
+    """Ask each pair of positions, with one query, whether just one of them has a colour a or b.
+
+    Here a and b are the colours that `guess` gives the pair, which is put in |a, b⟩ + |b, a⟩. From
+    |0…0⟩ it leaves [s_i is a or b] ⊕ [s_j is a or b] on the pair's wire of `result_wires`, and all
+    other wires in |0⟩.
+
+    Args:
+        oracle: Any oracle with an even modulus.
+        guess: A code, with two different colours in each pair.
+        spare: With an odd number of positions, a colour that is not in `guess`. One more result
+            then says whether the last position has its colour of `guess` or this one.
+
+    >>> oracle = BlackPegOracle([3, 1, 0, 2], colors=4, repeats=False)
+    >>> @qp.qnode(qp.device("default.qubit"), shots=1)
+    ... def circuit():
+    ...     found = FindPairParities(oracle, [0, 1, 2, 3])
+    ...     return qp.sample(wires=found.result_wires)
+    >>> circuit()
+    array([[1, 1]])
+    """
+
+    def __init__(self, oracle: Oracle, guess: CodeLike, *, spare: int | None = None) -> None:
+        require_multiple(take_oracle(oracle), 2)
+        first = checked_guess("guess", guess, oracle)
+        second, parts = _swapped(first)
+        if spare is not None:
+            if oracle.positions % 2 == 0:
+                raise ValueError("spare is for the last of an odd number of positions")
+            if spare in first:
+                raise ValueError(f"spare must be a colour that is not in the guess, and {spare} is")
+            second = second[:-1] + checked_colors("spare", [spare], oracle)
+            parts.append((oracle.positions - 1,))
+        _require_answers(parts)
+        super().__init__(oracle, first, second, parts, 2)
+
+    def steps(self) -> Steps:
+        turn = hadamards(self.flags)
+        yield from [turn, self.query(), turn]
+
+
+class FindPairOrders(ChoiceTemplate):
+    """Ask each pair of positions, with one query, which way round its colours of `guess` belong.
+
+    Just one of those two colours must be in the secret at that pair. Then |a, b⟩ and |b, a⟩ differ
+    by one black peg, and the phase i^B tells which has it. From |0…0⟩ it leaves a 0 on the pair's
+    wire of `result_wires` if that colour stands right in `guess`, and a 1 if it belongs at the
+    other position. All other wires end in |0⟩.
+
+    Args:
+        oracle: Any oracle whose modulus is a multiple of 4.
+        guess: A code, with two different colours in each pair.
+
+    >>> oracle = BlackPegOracle([3, 1, 0, 2], colors=4, repeats=False)
+    >>> @qp.qnode(qp.device("default.qubit"), shots=1)
+    ... def circuit():
+    ...     found = FindPairOrders(oracle, [1, 2, 0, 3])
+    ...     return qp.sample(wires=found.result_wires)
+    >>> circuit()
+    array([[1, 0]])
+    """
+
+    def __init__(self, oracle: Oracle, guess: CodeLike) -> None:
+        require_multiple(take_oracle(oracle), 4)
+        first = checked_guess("guess", guess, oracle)
+        second, parts = _swapped(first)
+        _require_answers(parts)
+        super().__init__(oracle, first, second, parts, 4)
+
+    def steps(self) -> Steps:
+        flags = self.flags
+        yield hadamards(flags)
+        yield self.query()
+        yield EachBlock("RX", [qp.RX(-math.pi / 2, 0)], 1, flags)
