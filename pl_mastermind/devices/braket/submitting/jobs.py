@@ -30,6 +30,7 @@ def describe_job(
         "colors": oracle.colors,
         "modulus": oracle.modulus,
         "method": oracle.method,
+        "repeats": oracle.repeats,
     }
     if build_oracle(codemaker).blueprint != oracle.blueprint:
         return None
