@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pl_mastermind.notation import Code
 from pl_mastermind.running.runner import Usage
 from pl_mastermind.strategies.base import Guess
+from pl_mastermind.strategies.display import solution_html
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,3 +35,6 @@ class Solution(Usage):
     estimated: bool = False
     """Whether a rehearsal was too large for the emulator. `secret` then comes from a simulation
     without noise, and `probability` is that times the probability of meeting no error."""
+
+    def _repr_html_(self) -> str:
+        return solution_html(self)

@@ -15,6 +15,7 @@ from pl_mastermind.solving import play_out
 from pl_mastermind.strategies import TABLE, objection
 from pl_mastermind.strategies.base import Strategy
 from pl_mastermind.studies.comparing.costing import Coster, GateCost
+from pl_mastermind.studies.comparing.display import comparison_html
 from pl_mastermind.studies.comparing.floors import query_floor
 from pl_mastermind.studies.comparing.likeness import like_circuits
 from pl_mastermind.templates.base import unrecorded
@@ -62,6 +63,18 @@ class Comparison:
     modulus: int | None = None
     """The counter's modulus. At the number of positions or below, the oracle gives less away."""
 
+    def _repr_html_(self) -> str:
+        return comparison_html([self])
+
+
+class Comparisons(list[Comparison]):
+    """A list of rows that a notebook shows as one table."""
+
+    positions = 0
+
+    def _repr_html_(self) -> str:
+        return comparison_html(self, self.positions)
+
 
 def compare(
     secret: CodeLike,
@@ -81,7 +94,8 @@ def compare(
     >>> {row.strategy: row.queries for row in compare("21", 3) if row.kind == "non-adaptive"}
     {'triples': 2, 'pairs': 2}
     """
-    code, coster, rows = parse_code(secret, colors), Coster(), []
+    code, coster, rows = parse_code(secret, colors), Coster(), Comparisons()
+    rows.positions = len(code)
     with unrecorded():
         black, both = (
             kind(code, colors, method=method, modulus=modulus)

@@ -1,12 +1,16 @@
 """A comparison as text for other programs: CSV, Markdown or LaTeX."""
 
+from __future__ import annotations
+
 import csv
 import dataclasses
 import io
 import re
 from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
-from pl_mastermind.studies.comparing.comparison import Comparison
+if TYPE_CHECKING:
+    from pl_mastermind.studies.comparing.comparison import Comparison
 
 HEADINGS = (
     *("Strategy", "Queries", "Floor", "Probability", "Circuits", "Wires"),

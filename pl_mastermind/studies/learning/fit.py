@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from pl_mastermind.running.runner import Usage
+from pl_mastermind.studies.learning.display import fit_html
 
 
 class Step(NamedTuple):
@@ -62,3 +63,6 @@ class Fit(Usage):
     depolarizing: float
     dephasing: float = 0.0
     amplitude_damping: float = 0.0
+
+    def _repr_html_(self) -> str:
+        return fit_html(self)

@@ -1,0 +1,94 @@
+"""What a notebook shows for each kind of result, read back as a browser would read it."""
+
+import pickle
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+
+import pl_mastermind as mm
+
+MARKUP = '<script>alert("a & b")</script>'
+
+
+def page(result):
+    return ElementTree.fromstring(result._repr_html_())
+
+
+def rows(result):
+    lines = (["".join(cell.itertext()) for cell in row] for row in page(result).iter("tr"))
+    return {name: values for name, *values in lines}
+
+
+def text(result):
+    return "".join(page(result).itertext())
+
+
+@pytest.fixture(scope="module")
+def solution():
+    return mm.solve(mm.BlackPegOracle("35"))
+
+
+@pytest.fixture(scope="module")
+def fit():
+    return mm.learn_phase(mm.BlackPegOracle("1", 3), over_rotation=0.25)
+
+
+@pytest.fixture(scope="module")
+def comparison():
+    return mm.compare("10", 2)
+
+
+def test_a_solution_shows_its_pegs_and_queries(solution):
+    shown = rows(solution)
+    assert (shown["Found"], shown["Queries"], shown["Probability"]) == (["3 5"], ["2"], ["1"])
+    assert [peg.get("title") for peg in page(solution).iter("span")] == ["yellow", "purple"]
+    assert not {"Price", "Shots", "Record"} & shown.keys()
+
+
+def test_a_classical_game_shows_its_board():
+    shown = rows(mm.solve(mm.BlackWhitePegOracle("10", 2), "knuth"))
+    last = max(name for name in shown if name.startswith("Guess"))
+    assert shown[last] == ["1 0 2 black, 0 white"]
+
+
+def test_a_rehearsal_is_not_shown_as_a_hardware_run(solution):
+    rehearsed = replace(solution, emulated=True, cost_usd=1.5, shots=10, ties=(1,), estimated=True)
+    shown = rows(rehearsed)
+    assert "emulated" in shown["Device"][0]
+    assert "not measured" in shown["Probability"][0]
+    assert (shown["Price"], shown["Found"]) == (["1.50 USD if it were submitted"], ["3 5?"])
+    submitted = rows(replace(rehearsed, emulated=False))
+    assert (submitted["Device"], submitted["Price"]) == ([solution.device], ["1.50 USD"])
+
+
+def test_a_long_code_is_cut_short(solution):
+    shown = rows(replace(solution, secret=(999,) * 100_000, colors=1000))
+    assert shown["Found"] == ["999 " * 40 + "and 99,960 more"]
+
+
+def test_a_fit_stands_beside_longs_phase(fit):
+    shown = rows(fit)
+    # Three colours need 2π/3, and this device turns a quarter too far.
+    assert [float(cell) for cell in shown["Learned"]] == pytest.approx([2.0944 / 1.25, 1], abs=1e-4)
+    assert shown["Long's"][0] == "2.094395"
+    without = replace(fit, analytic_phases=None, analytic_probability=None)
+    assert rows(without)["Long's"] == ["none exists", "-"]
+
+
+def test_a_comparison_is_a_list_and_a_table(comparison):
+    shown = rows(comparison)
+    assert list(shown) == ["Strategy", *(row.strategy for row in comparison)]
+    assert shown["binary"][shown["Strategy"].index("Queries")] == "1"
+    assert list(rows(comparison[0])) == ["Strategy", comparison[0].strategy]
+    assert pickle.loads(pickle.dumps(comparison)) == list(comparison)
+
+
+def test_the_users_text_stays_text(solution, fit, comparison):
+    for result, times in (
+        (replace(solution, device=MARKUP, record=MARKUP), 2),
+        (replace(fit, device=MARKUP, notes=(MARKUP,)), 2),
+        (replace(comparison[0], note=MARKUP), 1),
+    ):
+        assert not list(page(result).iter("script"))
+        assert text(result).count(MARKUP) == times
