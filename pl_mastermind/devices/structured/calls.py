@@ -13,6 +13,7 @@ from pl_mastermind.templates.base import Blueprint
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
+from pl_mastermind.templates.oracles.group_oracle import GroupOracle, group_places
 from pl_mastermind.templates.oracles.padded_oracle import PaddedOracle
 from pl_mastermind.templates.oracles.restricted_oracle import RestrictedOracle, TwoColorOracle
 
@@ -84,9 +85,18 @@ def _restricted(settings: _Settings) -> Scoring | None:
     return Scoring(matching, int(unspecified.min(initial=len(words))))
 
 
+def _grouped(settings: _Settings) -> Scoring | None:
+    if (inner := _scoring(settings["oracle"])) is None:
+        return None
+    positions, words = group_places(settings, inner.matching)
+    scores = (positions == np.arange(len(words))) & (inner.matching != NO_WORD)
+    return Scoring(np.where(scores, words, NO_WORD), settings["colors"])
+
+
 _SCORINGS: dict[type, Callable[[_Settings], Scoring | None]] = {
     BlackPegOracle: _of_secret,
     BlackWhitePegOracle: _of_secret,
+    GroupOracle: _grouped,
     PaddedOracle: _padded,
     RestrictedOracle: _restricted,
     TwoColorOracle: _restricted,

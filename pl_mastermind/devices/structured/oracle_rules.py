@@ -5,6 +5,7 @@ its factors may have been merged. A new identity is one function, and an entry i
 """
 
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +14,13 @@ from pl_mastermind.devices.bits import words_of
 from pl_mastermind.devices.structured import dual
 from pl_mastermind.devices.structured.calls import Call
 from pl_mastermind.devices.structured.dual import Array
+from pl_mastermind.devices.structured.marking import mark, mark_places, places_in_use
 from pl_mastermind.devices.structured.state import ProductState, is_negligible
 from pl_mastermind.templates.base import Labels, Template
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
+from pl_mastermind.templates.searches.choices import ChoiceQuery
 from pl_mastermind.templates.searches.find_colors import ColorQuery
 
 
@@ -84,6 +87,44 @@ def add_score(state: ProductState, use: Use) -> bool:
     return True
 
 
+def kick_back_both(state: ProductState, use: Use) -> bool:
+    """BW = λ^B·μ^W, if adding 1 multiplies the counters by λ and μ.
+
+    That is a product over positions if no colour of the secret can be in two blocks of the guess,
+    for B + W then counts the blocks whose colour is in the secret.
+    """
+    call, modulus = use.call, use.call.oracle.modulus
+    if state.is_fresh(call.counter) or state.is_fresh(call.white):
+        return False
+    black, white = (_frequency(state, wires, modulus) for wires in (call.counter, call.white))
+    if black is None or white is None or not is_specified(state, call):
+        return False
+    if (places := places_in_use(state, call)) is None:
+        return False
+    if black != white:
+        _mark(state, use, 2 * np.pi * (black - white) / modulus)
+    mark_places(state, call.blocks, places, _angle(state, use, 2 * np.pi * white / modulus))
+    return True
+
+
+def query_choices(state: ProductState, use: Use) -> bool:
+    """Each flag gets the phase of the pegs that its choice gains, if all other wires are in |0⟩."""
+    op, call = use.op, use.call
+    flags = use.numbers(op.flags)
+    if not _is_clean_but_for(state, call, flags):
+        return False
+    settings = op.hyperparameters
+    first, second = (np.equal(settings[code], call.matching) * 1 for code in ("first", "second"))
+    parts, turn = settings["parts"], (-2j if use.inverted else 2j) * np.pi / settings["order"]
+    starts = np.cumsum([0, *map(len, parts[:-1])])
+    gains = np.add.reduceat((second - first)[list(chain.from_iterable(parts))], starts)
+    for batch in state.align_dense(flags[:, None]):
+        with batch.words() as words:
+            words[..., 1] *= np.exp(turn * gains[batch.members, None])
+            words[:, batch.members == 0] *= np.exp(turn * (first.sum() % settings["order"]))
+    return True
+
+
 def query_colors(state: ProductState, use: Use) -> bool:
     """The lemma's query and its correction are a sign for each flag, and their own inverse.
 
@@ -95,8 +136,7 @@ def query_colors(state: ProductState, use: Use) -> bool:
     if type(call.oracle) is not BlackWhitePegOracle:
         return False
     flags = use.numbers(op.flags)
-    wires = np.concatenate([call.blocks.ravel(), call.counter, call.white, call.work])
-    if not state.is_clean(wires[~np.isin(wires, flags)]):
+    if not _is_clean_but_for(state, call, flags):
         return False
     settings = op.hyperparameters
     copies = int((call.matching == settings["filler"]).sum())
@@ -113,9 +153,10 @@ def query_colors(state: ProductState, use: Use) -> bool:
 
 
 RULES: dict[type[Template], tuple[Rule, ...]] = {
-    Oracle: (kick_back, add_score),
+    Oracle: (kick_back, add_score, kick_back_both),
     PhaseOracle: (phase_on_clean_counter,),
     ColorQuery: (query_colors,),
+    ChoiceQuery: (query_choices,),
 }
 """For each kind of operator, the identities to try, in order."""
 
@@ -132,13 +173,18 @@ def is_specified(state: ProductState, call: Call) -> bool:
 
 def _mark(state: ProductState, use: Use, parameter: Any) -> None:
     """Give each position's matching word this phase, or the opposite one for an inverse."""
-    call, angle = use.call, dual.from_probes(parameter, state.depth)
-    angle = -angle if use.inverted else angle
-    for batch in state.align(call.blocks, call.oracle.colors):
-        whole = len(batch.members) == len(call.matching)
-        matching = call.matching if whole else call.matching[batch.members]
-        if not batch.mark(matching, angle):
-            state.make_dense(batch).mark(matching, angle)
+    call = use.call
+    mark(state, call.blocks, call.matching, _angle(state, use, parameter), call.oracle.colors)
+
+
+def _angle(state: ProductState, use: Use, parameter: Any) -> Array:
+    angle = dual.from_probes(parameter, state.depth)
+    return -angle if use.inverted else angle
+
+
+def _is_clean_but_for(state: ProductState, call: Call, flags: Array) -> bool:
+    wires = np.concatenate([call.blocks.ravel(), call.counter, call.white, call.work])
+    return state.is_clean(wires[~np.isin(wires, flags)])
 
 
 def _frequency(state: ProductState, counter: Array, modulus: int) -> int | None:

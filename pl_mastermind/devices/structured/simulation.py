@@ -15,13 +15,15 @@ from pennylane.operation import Operator
 from pl_mastermind.devices.pacing import paced
 from pl_mastermind.devices.structured.block_rules import apply_blocks
 from pl_mastermind.devices.structured.calls import Call, describe
-from pl_mastermind.devices.structured.dual import Array
+from pl_mastermind.devices.structured.dual import Array, from_probes
 from pl_mastermind.devices.structured.gates import apply_gate, is_native, without_probes
+from pl_mastermind.devices.structured.marking import mark_places
 from pl_mastermind.devices.structured.numbering import Numbering
 from pl_mastermind.devices.structured.oracle_rules import Use, is_specified, rules_for
 from pl_mastermind.devices.structured.state import ProductState, TooWideError, require_room
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Blueprint, Labels, Template, without_adjoints
+from pl_mastermind.templates.blocks.negate_words import NegateWords
 from pl_mastermind.templates.blocks.operators import BlockOperator
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.queries import open_template
@@ -122,6 +124,11 @@ class Simulation:
     def _apply_whole(self, op: Template, inverted: bool) -> bool:
         if isinstance(op, BlockOperator):
             apply_blocks(self.state, op, self.numbers.blocks(op.wires.labels, op.width), inverted)
+            return True
+        if isinstance(op, NegateWords):
+            blocks = self.numbers.blocks(op.wires.labels, op.hyperparameters["width"])
+            members, words = np.reshape(op.hyperparameters["places"], (-1, 2)).T
+            mark_places(self.state, blocks, (members, words), from_probes(np.pi, self.state.depth))
             return True
         rules = rules_for(op)
         call = self._describe(op) if rules else None

@@ -1,7 +1,9 @@
 """An oracle seen through groups of colours, a different one at each position."""
 
+from collections.abc import Mapping
 from functools import partial
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,15 @@ _MOST_LISTED_COLORS = 64
 def group_size(oracle: Oracle) -> int:
     """g = ⌊k/n⌋, the most colours that each position can have to itself."""
     return oracle.colors // oracle.positions
+
+
+def group_places(
+    settings: Mapping[str, Any], colors: NDArray[np.intp]
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """`GroupOracle.places_of`, for the oracle that has these settings."""
+    modulus = dict(settings["oracle"].settings)["colors"]
+    offsets = (pow(settings["step"], -1, modulus) * colors - settings["start"]) % modulus
+    return offsets // settings["colors"], offsets % settings["colors"]
 
 
 class GroupOracle(Oracle):
@@ -68,9 +79,7 @@ class GroupOracle(Oracle):
 
     def places_of(self, colors: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The position and the word of each colour. Position n and later stand for no group."""
-        start, step = self.hyperparameters["start"], self.hyperparameters["step"]
-        offsets = (pow(step, -1, self._all_colors) * colors - start) % self._all_colors
-        return offsets // self.colors, offsets % self.colors
+        return group_places(self.hyperparameters, colors)
 
     def steps(self) -> Steps:
         inner, step = self.inner, self.hyperparameters["step"]
