@@ -1,6 +1,6 @@
 """Measure how well the phase is learned, and remake the figure of docs/learning.md.
 
-Run: python benchmarks/learning.py    (it needs the 'plot' extra)
+Run: python benchmarks/learning.py    (it needs the 'plot' extra; --figure skips the checks)
 """
 
 import math
@@ -93,8 +93,9 @@ def noise_panel(ax) -> None:
 
 
 def main() -> None:
-    hidden_faults()
-    several_phases()
+    if "--figure" not in sys.argv:
+        hidden_faults()
+        several_phases()
     figure, axes = pyplot.subplots(1, 3, figsize=(12, 4.2), layout="constrained", dpi=90)
     gain_panel(axes[0], [0.003, 0.01, 0.03, 0.1], lambda x: (1 + x, 0), "over-rotation")
     gain_panel(axes[1], [0.005, 0.02, 0.06, 0.2], lambda x: (1, x), "offset, in radians")

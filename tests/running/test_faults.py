@@ -58,6 +58,12 @@ def test_noise_on_the_board_game_takes_shots():
         mm.solve(mm.BlackPegOracle([0] * 1000), shots=10, dephasing=0.001)
 
 
+def test_learning_without_shots_under_noise_that_leaves_some_outcomes_impossible():
+    fit = mm.learn_phase(mm.BlackPegOracle("1", 2), dephasing=0.001)
+    assert fit.converged
+    assert fit.phase == pytest.approx(math.pi / 2, abs=0.01)
+
+
 def test_learning_by_trajectories_repeats_with_a_seed():
     first, again = (
         mm.learn_phase(mm.BlackPegOracle("1", 3), "trajectories", 200, 0, steps=2, dephasing=0.01)

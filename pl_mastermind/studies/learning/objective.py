@@ -67,7 +67,10 @@ class Objective:
 
     def slope(self, phases: Vector) -> Slope:
         """The gradient: the device's own if it has one, or else from circuits at other phases."""
-        if own := self._bench.differentiate(self._operations, self._observable(), phases):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            own = self._bench.differentiate(self._operations, self._observable(), phases)
+        # default.mixed gives NaN where an outcome is impossible, for it takes a root of 0.
+        if own and np.isfinite(own[1]).all():
             return Slope(phases, *own, np.zeros_like(phases))
         rules = [_shift_rule(degree) if self.sampled else _differences() for degree in self.degrees]
         axes = np.eye(len(phases))
