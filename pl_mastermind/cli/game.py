@@ -145,7 +145,8 @@ def _from_file(path: Path, one_based: bool) -> str:
         return str([color + one_based for color in json.loads(text)["secret"]])
     # A spreadsheet pads its rows with empty cells.
     lines = [line.strip().rstrip(",;\t ") for line in text.split("\n")]
-    lines = [line for line in lines if line and not line.startswith("#")]
+    # "#N/A" is no comment, but a peg that a spreadsheet failed to compute.
+    lines = [line for line in lines if not re.fullmatch(r"|#( .*)?|sep=.?|```\w*", line)]
     if len(lines) > 1 and lines[0].strip("\"'").lower() in ("secret", "code", "color", "colour"):
         del lines[0]
     return "\n".join(lines)

@@ -106,7 +106,7 @@ def test_what_is_ambiguous_names_the_option(arguments, message):
         b"3052\n",
         "3,0,5,2,,\r\n,,,,,\r\n".encode("utf-8-sig"),
         "secret\r\n3\r\n0\r\n\r\n5\r\n2\r\n".encode("utf-16"),
-        b'# mine\n"3";"0";"5";"2"\n',
+        b'sep=;\n# mine\n"3";"0";"5";"2"\n',
         b'{"device": "x", "secret": [3, 0, 5, 2]}',
     ],
 )
@@ -129,6 +129,10 @@ def test_a_secret_in_a_file_or_a_pipe(saved, tmp_path):
 def test_numbers(reader, spellings, value):
     for text in spellings:
         assert getattr(typed_numbers, reader)(text) == pytest.approx(value, rel=1e-15)
+
+
+def test_a_failed_cell_is_not_skipped():
+    assert "'#N/A' in the secret is not a colour" in run("solve -", "3\n#N/A\n5\n").stderr
 
 
 def test_options_take_such_numbers(tmp_path):
