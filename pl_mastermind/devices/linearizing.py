@@ -55,6 +55,11 @@ class Constant(Operator):
     def hash(self) -> int:
         return hash((self.name, self.hyperparameters["observable"]))
 
+    @staticmethod
+    def compute_matrix(observable: Operator) -> Any:
+        """A reversed Hadamard test evolves under the observable."""
+        return qp.matrix(observable, wire_order=observable.wires)
+
     def map_wires(self, wire_map: Mapping[Hashable, Hashable]) -> "Constant":
         return Constant(self.hyperparameters["observable"].map_wires(wire_map))
 
