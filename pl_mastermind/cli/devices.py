@@ -48,6 +48,7 @@ def device_facts(result: "Usage") -> list[tuple[str, object]]:
         how = f"{kind}, not a hardware run"
     return [
         ("Device", f"{result.device} ({how})"),
+        ("Noise", _noise(result)),
         ("Qubits", result.qubits),
         ("2q gates", f"{result.two_qubit_gates:,}" + (" in all" if result.circuits > 1 else "")),
         ("Price", dollars(result.cost_usd) + (" for the real run" if result.emulated else "")),
@@ -55,8 +56,28 @@ def device_facts(result: "Usage") -> list[tuple[str, object]]:
     ]
 
 
+def _noise(result: "Usage") -> str | None:
+    scaled = (
+        [] if result.noise_scale in (None, 1) else [f"{result.noise_scale:g} times the target's"]
+    )
+    return ", ".join(scaled + ["idle decay left out"] * (result.idle_decay is False)) or None
+
+
 def _median(errors: Iterable[float]) -> float:
     return round(statistics.median(list(errors) or [0.0]), 6)
+
+
+def _microseconds(seconds: Iterable[float]) -> float | None:
+    return _median(1e6 * each for each in seconds) or None
+
+
+def _timing(target: Target) -> str | None:
+    if not (times := target.gate_times):
+        return None
+    lengths = (
+        f"{1e9 * times.one_qubit:,.0f} ns one-qubit, {1e9 * times.two_qubit:,.0f} ns two-qubit"
+    )
+    return lengths + ", one at a time" * times.one_at_a_time + " (assumed)" * times.assumed
 
 
 def _summary(target: Target) -> dict[str, Any]:
@@ -70,6 +91,9 @@ def _summary(target: Target) -> dict[str, Any]:
         "gate_error": _median(errors.gate for errors in target.qubits.values()),
         "coupler_error": _median(target.couplers.values()),
         "readout_error": _median(errors.readout for errors in target.qubits.values()),
+        "t1_us": _microseconds(each.t1 for each in target.lifetimes.values()),
+        "t2_us": _microseconds(each.t2 for each in target.lifetimes.values()),
+        "gate_times_s": target.gate_times,
         "min_shots": target.min_shots,
         "max_shots": target.max_shots,
         "max_gates": target.max_gates,
@@ -99,6 +123,11 @@ def _facts(target: Target) -> list[tuple[str, object]]:
         ("Couplers", "all to all" if target.all_to_all else len(target.couplers)),
         ("Gates", ", ".join(summary["gates"])),
         ("Median errors", errors.format(**summary)),
+        (
+            "Median T1, T2",
+            summary["t1_us"] and "{t1_us:,.1f} and {t2_us:,.1f} microseconds".format(**summary),
+        ),
+        ("Gate times", _timing(target)),
         ("Shots", f"{target.min_shots:,} to {target.max_shots:,}"),
         ("Most gates", target.max_gates and f"{target.max_gates:,} a circuit"),
         ("Program sets", summary["program_sets"] and sets.format(**summary["program_sets"])),

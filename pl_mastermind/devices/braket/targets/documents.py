@@ -14,6 +14,11 @@ from pl_mastermind.devices.braket.targets.target import (
     check_qubit_count,
     coupler,
 )
+from pl_mastermind.devices.braket.targets.timing import (
+    complete,
+    document_gate_times,
+    document_lifetimes,
+)
 from pl_mastermind.devices.braket.targets.windows import Window, parse_window
 from pl_mastermind.text_files import parse_json_object
 
@@ -75,7 +80,22 @@ def _target(capabilities: Mapping[str, Any], name: str, arn: str | None) -> Targ
         program_sets=_set_limits(_action(capabilities, "program_set")),
         windows=_windows(service),
         density_matrix=simulator and _takes_noise(capabilities),
+        lifetimes=complete(document_lifetimes(capabilities), qubits),
+        gate_times=document_gate_times(capabilities),
+        directed_readout=_directed_readout(capabilities),
     )
+
+
+def _directed_readout(capabilities: Mapping[str, Any]) -> dict[int, tuple[float, float]]:
+    """IQM lists these errors among the fidelities."""
+    each = (capabilities.get("standardized") or {}).get("oneQubitProperties") or {}
+    directed = {}
+    for label, figures in each.items():
+        entries = figures.get("oneQubitFidelity") or ()
+        named = {(e.get("fidelityType") or {}).get("name"): e["fidelity"] for e in entries}
+        if {"READOUT_ERROR_0_TO_1", "READOUT_ERROR_1_TO_0"} <= named.keys():
+            directed[int(label)] = named["READOUT_ERROR_0_TO_1"], named["READOUT_ERROR_1_TO_0"]
+    return directed
 
 
 def _windows(service: Mapping[str, Any]) -> tuple[Window, ...]:

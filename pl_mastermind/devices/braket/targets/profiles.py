@@ -3,11 +3,12 @@
 import datetime
 import functools
 import itertools
+import math
 import re
 import statistics
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pl_mastermind.devices.braket.targets.money import Prices
 from pl_mastermind.devices.braket.targets.target import (
@@ -19,6 +20,7 @@ from pl_mastermind.devices.braket.targets.target import (
     coupler,
     misreading,
 )
+from pl_mastermind.devices.braket.targets.timing import GateTimes, Lifetimes, complete
 from pl_mastermind.devices.braket.targets.windows import parse_window
 
 _REQUIRED: Any = object()
@@ -53,7 +55,9 @@ def parse_profile(text: str, name: str) -> Target:
     profile = _Table(content, "")
     limits, prices = profile.table("limits"), profile.table("prices")
     simulator = profile.take("simulator", bool, False)
-    qubits, couplers = _all_to_all(profile) if "all_to_all" in content else _lattice(profile)
+    listed, couplers = _all_to_all(profile) if "all_to_all" in content else _lattice(profile)
+    qubits = {label: qubit.errors for label, qubit in listed.items()}
+    lifetimes = {label: qubit.lifetimes for label, qubit in listed.items() if qubit.lifetimes}
     fields = {
         "arn": profile.take("arn", str, None),
         "gates": tuple(str(gate).strip().lower() for gate in profile.take("gates", list)),
@@ -69,6 +73,9 @@ def parse_profile(text: str, name: str) -> Target:
         "date": profile.take("date", str, ""),
         "program_sets": _set_limits(profile) if "program_sets" in content else None,
         "windows": tuple(parse_window(str(text)) for text in profile.take("windows", list, [])),
+        "lifetimes": complete(lifetimes, qubits),
+        "gate_times": _gate_times(profile.table("gate_times")) if "gate_times" in content else None,
+        "directed_readout": {label: q.directed for label, q in listed.items() if q.directed},
         "doubt": _doubt(qubits, couplers),
         "density_matrix": simulator and profile.take("density_matrix", bool, False),
     }
@@ -114,6 +121,11 @@ class _Table:
             raise ValueError(f"{self._prefix}{key} is {value!r}, but must be {_KINDS[kind]}")
         return value
 
+    def seconds(self, key: str, unit: float) -> float:
+        if not 0 < (value := self.take(key, float)) < math.inf:
+            raise ValueError(f"{self._prefix}{key} is {value}, but must be a time above 0")
+        return float(value * unit)
+
     def table(self, key: str) -> "_Table":
         return _Table(self.take(key, dict), f"{self._prefix}{key}.")
 
@@ -122,10 +134,32 @@ class _Table:
             raise ValueError(f"{self._prefix}{self.remaining()[0]} is not a key that belongs here")
 
 
-def _qubit_errors(table: _Table) -> QubitErrors:
+class _Qubit(NamedTuple):
+    errors: QubitErrors
+    lifetimes: Lifetimes | None
+    directed: tuple[float, float] | None
+
+
+def _qubit(table: _Table) -> _Qubit:
     errors = QubitErrors(table.take("gate_error", float), table.take("readout_error", float))
+    lifetimes, directed, given = None, None, table.remaining()
+    if "t1_us" in given or "t2_us" in given:
+        lifetimes = Lifetimes(table.seconds("t1_us", 1e-6), table.seconds("t2_us", 1e-6))
+    if "error_0_to_1" in given or "error_1_to_0" in given:
+        directed = table.take("error_0_to_1", float), table.take("error_1_to_0", float)
     table.refuse_the_rest()
-    return errors
+    return _Qubit(errors, lifetimes, directed)
+
+
+def _gate_times(table: _Table) -> GateTimes:
+    times = GateTimes(
+        table.seconds("one_qubit_ns", 1e-9),
+        table.seconds("two_qubit_ns", 1e-9),
+        table.take("one_at_a_time", bool, False),
+        table.take("assumed", bool, False),
+    )
+    table.refuse_the_rest()
+    return times
 
 
 def _set_limits(profile: _Table) -> SetLimits:
@@ -139,22 +173,22 @@ def _set_limits(profile: _Table) -> SetLimits:
     return limits
 
 
-def _all_to_all(profile: _Table) -> tuple[dict[int, QubitErrors], dict[tuple[int, int], float]]:
+def _all_to_all(profile: _Table) -> tuple[dict[int, _Qubit], dict[tuple[int, int], float]]:
     table = profile.table("all_to_all")
     count, error = table.take("qubits", int), table.take("coupler_error", float)
     check_qubit_count(count)
     return (
-        dict.fromkeys(range(count), _qubit_errors(table)),
+        dict.fromkeys(range(count), _qubit(table)),
         dict.fromkeys(itertools.combinations(range(count), 2), error),
     )
 
 
-def _lattice(profile: _Table) -> tuple[dict[int, QubitErrors], dict[tuple[int, int], float]]:
+def _lattice(profile: _Table) -> tuple[dict[int, _Qubit], dict[tuple[int, int], float]]:
     qubits, table = {}, profile.table("qubits")
     for key in table.remaining():
         if not key.isdecimal() or int(key) in qubits:
             raise ValueError(f"qubits.{key} must be a qubit's number, given once")
-        qubits[int(key)] = _qubit_errors(table.table(key))
+        qubits[int(key)] = _qubit(table.table(key))
 
     couplers, table = {}, profile.table("couplers")
     for key in table.remaining():

@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pl_mastermind.devices.braket.targets.money import Prices
+from pl_mastermind.devices.braket.targets.timing import GateTimes, Lifetimes
 from pl_mastermind.devices.braket.targets.windows import Window
 from pl_mastermind.errors import TooLargeError
 
@@ -59,6 +60,9 @@ class Target:
     windows: tuple[Window, ...] = ()  # none if they are not known
     density_matrix: bool = False  # a simulator that keeps 4ⁿ numbers for n qubits
     doubt: str = ""  # why a profile's errors may not be what its author meant
+    lifetimes: Mapping[int, Lifetimes] = field(default_factory=dict)  # of all qubits, or of none
+    gate_times: GateTimes | None = None
+    directed_readout: Mapping[int, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.arn is not None:
@@ -77,6 +81,9 @@ class Target:
             if low == high or low not in self.qubits or high not in self.qubits:
                 raise ValueError(f"coupler {low}-{high} must join two of the listed qubits")
             _check_error(error, f"the error of coupler {low}-{high}")
+        for label, directions in self.directed_readout.items():
+            for error in directions:
+                _check_error(error, f"a readout error of qubit {label}")
         if not 1 <= self.min_shots <= self.max_shots:
             raise ValueError(f"{self.min_shots} to {self.max_shots} is not a range of shots")
         if self.max_gates is not None and self.max_gates < 1:
@@ -99,6 +106,15 @@ class Target:
     @property
     def all_to_all(self) -> bool:
         return len(self.couplers) == math.comb(len(self.qubits), 2)
+
+    @property
+    def decays(self) -> bool:
+        """Whether enough is known to let idle qubits decay."""
+        return bool(self.lifetimes and self.gate_times)
+
+    def misreadings(self, label: int) -> tuple[float, float]:
+        """The probabilities that this qubit's 0 is read as 1, and its 1 as 0."""
+        return self.directed_readout.get(label, (self.qubits[label].readout,) * 2)
 
     def price(self, shots: int, qubits: int, gates: int) -> float:
         """What one task of this size should cost."""
