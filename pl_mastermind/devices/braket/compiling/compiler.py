@@ -16,9 +16,10 @@ from pl_mastermind.devices.braket.compiling.program import Gate, Program
 from pl_mastermind.devices.braket.compiling.routing import Routed, Router
 from pl_mastermind.devices.braket.targets.target import MAX_PROGRAM_BYTES, Target
 from pl_mastermind.errors import TooLargeError
+from pl_mastermind.progress import working
 
 # Routing seldom makes up for more two-qubit gates than this, so longer forms are not routed.
-_WORTH_ROUTING = 1.4
+_WORTH_ROUTING, _WORTH_SYNTHESIS = 1.25, 2
 _PROGRAMS_KEPT = 256
 
 _CNOT = np.eye(4)[[0, 1, 3, 2]]
@@ -32,44 +33,55 @@ class Compiler:
         self._router = Router(target)
         self._programs: dict[tuple[str, ...], Program] = {}
 
-    def compile(self, operations: Sequence[Operator], measured: Sequence[Hashable]) -> Program:
+    def compile(
+        self, operations: Sequence[Operator], measured: Sequence[Hashable], is_search: bool = False
+    ) -> Program:
         """The program, with the oracle in whichever form gives the least error.
+
+        Args:
+            is_search: Whether no unused code word is ever reached, so that compact forms will do.
 
         Raises:
             TooLargeError: if the circuit is past one of the target's limits.
         """
-        forms, refusals = {}, []
-        for method in ("ripple", "fourier"):
+        forms: dict[str, tuple[str, Lowered]] = {}
+        refusals: list[TooLargeError] = []
+        for method in ("compact", "fourier", "ripple")[not is_search :]:
             try:
                 form = lower(operations, measured, method)
                 self.target.check_width(form.width)
-                forms[form.fingerprint()] = form
+                forms.setdefault(form.fingerprint(), (method, form))
             except TooLargeError as refusal:
-                refusals.append(refusal)
+                refusals.insert(0, refusal)
         key = tuple(forms)
         if key not in self._programs:
             if len(self._programs) >= _PROGRAMS_KEPT:
                 self._programs.clear()
-            self._programs[key] = self._best_of(forms.values(), refusals)
+            with working(f"Compiling for {self.target.name}"):
+                self._programs[key] = self._best_of(forms.values(), refusals)
         return self._programs[key]
 
-    def _best_of(self, forms: Iterable[Lowered], refusals: list[TooLargeError]) -> Program:
-        circuits = [self._router.optimize(_to_qiskit(form)) for form in forms]
+    def _best_of(
+        self, forms: Iterable[tuple[str, Lowered]], refusals: list[TooLargeError]
+    ) -> Program:
         routed: list[tuple[float, int, Program]] = []
-        shortest = math.inf
-        for circuit in sorted(circuits, key=QuantumCircuit.num_nonlocal_gates):
-            length = circuit.num_nonlocal_gates()
-            if length > _WORTH_ROUTING * shortest:
+        shortest = shortest_form = math.inf
+        for method, form in sorted(forms, key=lambda pair: pair[1].size):
+            # Synthesising a form takes longer than seeing that it is far too long.
+            if form.size > _WORTH_SYNTHESIS * shortest_form:
                 break
+            circuit = self._router.optimize(_to_qiskit(form))
+            if (length := circuit.num_nonlocal_gates()) > _WORTH_ROUTING * shortest:
+                continue
             try:
                 self._check_gates(length, "at least ")
                 routing = self._router.route(circuit)
-                program = self._checked(_to_program(routing, self.target))
+                program = self._checked(_to_program(routing, self.target, method))
             except TooLargeError as refusal:
                 refusals.insert(0, refusal)
                 continue
             routed.append((routing.loss, len(routed), program))
-            shortest = min(shortest, length)
+            shortest, shortest_form = min(shortest, length), min(shortest_form, form.size)
         if not routed:
             raise refusals[0]
         return min(routed)[-1]
@@ -135,7 +147,7 @@ def _append_controlled(circuit: QuantumCircuit, step: Step) -> None:
         circuit.x(wire)
 
 
-def _to_program(routed: Routed, target: Target) -> Program:
+def _to_program(routed: Routed, target: Target, method: str) -> Program:
     circuit, labels = routed.circuit, routed.labels
     if target.simulator:
         # A wire whose gates cancel leaves a gap, and the simulators take none.
@@ -161,4 +173,4 @@ def _to_program(routed: Routed, target: Target) -> Program:
     touched = {qubit for segment in native for gate in segment for qubit in gate.qubits}
     for qubit in sorted(set(labels.values()) - touched):
         native[-1] += idle(qubit, target)
-    return Program(target, tuple(native), tuple(measured[bit] for bit in sorted(measured)))
+    return Program(target, tuple(native), tuple(measured[bit] for bit in sorted(measured)), method)

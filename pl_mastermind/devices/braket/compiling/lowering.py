@@ -11,7 +11,9 @@ from pennylane.operation import Operator
 
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Template
+from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
 from pl_mastermind.templates.oracles.codemaker import Codemaker
+from pl_mastermind.templates.oracles.custom_oracle import CustomOracle
 from pl_mastermind.templates.queries import is_query
 
 MAX_GATES = 30_000
@@ -39,6 +41,12 @@ class Lowered:
     segments: list[list[Step]]
     width: int
     measured: int
+
+    @property
+    def size(self) -> int:
+        """Roughly how many two-qubit gates synthesis will make of it."""
+        steps = [step for segment in self.segments for step in segment if len(step.wires) > 1]
+        return sum(_gates_for(len(step.wires), len(step.control_values)) for step in steps)
 
     def fingerprint(self) -> str:
         """Tells this circuit from any other, whatever device and calibration it is compiled for."""
@@ -114,11 +122,14 @@ def _steps(op: Operator, method: str | None) -> Iterator[Step | None]:
         wires = (*op.control_wires, *op.base.wires)
         yield Step(_unitary(op.base), wires, tuple(map(bool, op.control_values)))
     else:
-        yield from _opened(op, method)
+        yield from _opened(_in_form(op, method), method)
 
 
 def _opened(op: Operator, method: str | None) -> Iterator[Step | None]:
-    if isinstance(op, Template):
+    if isinstance(op, CustomOracle) and method == "compact":
+        # A user's own gates may well put an unused word to the oracles that they call.
+        parts, method = op.expand(), "fourier"
+    elif isinstance(op, Template):
         parts = op.expand()
     elif op.has_decomposition:
         parts = op.decomposition()
@@ -154,7 +165,10 @@ def _unitary(op: Operator) -> np.ndarray:
 
 
 def _in_form(oracle: Operator, method: str | None) -> Operator:
-    if method is None or not isinstance(oracle, Codemaker):
+    if method == "compact" and isinstance(oracle, ColorDiffusion):
+        return oracle.with_method(method)
+    # One that was asked for as compact keeps what its gates do to unused words.
+    if method is None or not isinstance(oracle, Codemaker) or oracle.method == "compact":
         return oracle
     needed = len(oracle.with_method(method).work_wires)
     work_wires = [*oracle.work_wires, *map(_Spare, range(needed))]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from braket.circuits import Circuit
 from braket.circuits.serialization import IRType
 
+from pl_mastermind.devices.braket.compiling.schedule import waits_after
 from pl_mastermind.devices.braket.targets.target import Target, coupler
 
 # No line of OpenQASM is longer, and what surrounds a program in a request takes fewer lines.
@@ -29,6 +30,7 @@ class Program:
     target: Target
     segments: tuple[tuple[Gate, ...], ...]  # each query is a segment of its own
     measured: tuple[int, ...]  # where each measured wire has ended up
+    method: str | None = None  # the form that the compiler gave the built-in oracles
 
     @functools.cached_property
     def gates(self) -> tuple[Gate, ...]:
@@ -51,21 +53,40 @@ class Program:
         """As a task of its own. `batches` has the price of several programs."""
         return self.target.price(shots, len(self.qubits), len(self.gates))
 
-    def error_free_probability(self) -> float:
-        """The probability, in the emulator's noise model, that a shot meets no error at all.
+    @functools.cached_property
+    def waits(self) -> list[tuple[float, ...]]:
+        """For each gate, the seconds that its qubits then idle; none if that is not known."""
+        times = self.target.gate_times
+        if not (times and self.target.decays):
+            return [(0.0,) * len(gate.qubits) for gate in self.gates]
+        # An RZ only changes the frame in which later pulses are played.
+        seconds = {1: times.one_qubit, 2: times.two_qubit}
+        timed = [(g.qubits, 0 if g.name == "rz" else seconds[len(g.qubits)]) for g in self.gates]
+        return waits_after(timed, times)
 
-        Some errors do no harm, so an exact algorithm succeeds at least this often in that model.
+    def error_of(self, gate: Gate) -> float:
+        """One minus the gate's average fidelity."""
+        if len(gate.qubits) == 1:
+            return self.target.qubits[gate.qubits[0]].gate
+        return self.target.couplers[coupler(*gate.qubits)]
+
+    def error_free_probability(self, scale: float = 1.0) -> float:
+        """The probability that a shot meets no error at all, with `scale` times the errors.
+
+        Many errors do no harm, so an exact algorithm succeeds about this often or more.
         """
-        qubits, couplers = self.target.qubits, self.target.couplers
         # On dimension d, an average gate error e means a Pauli error with probability e(d+1)/d.
-        errors = [
-            qubits[gate.qubits[0]].gate * 3 / 2
-            if len(gate.qubits) == 1
-            else couplers[coupler(*gate.qubits)] * 5 / 4
-            for gate in self.gates
-        ]
-        errors += [qubits[qubit].readout for qubit in self.measured]
-        return math.prod(max(0.0, 1 - error) for error in errors)
+        errors = [self.error_of(g) * (3 / 2 if len(g.qubits) == 1 else 5 / 4) for g in self.gates]
+        errors += [self.target.qubits[qubit].readout for qubit in self.measured]
+        idling = sum(
+            seconds * self.target.lifetimes[qubit].error_rate
+            for gate, waits in zip(self.gates, self.waits, strict=True)
+            for qubit, seconds in zip(gate.qubits, waits, strict=True)
+            if seconds
+        )
+        return math.prod(max(0.0, 1 - scale * error) for error in errors) * math.exp(
+            -scale * idling
+        )
 
     @functools.cached_property
     def circuit(self) -> Circuit:

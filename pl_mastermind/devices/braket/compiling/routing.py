@@ -2,8 +2,9 @@
 
 Sabre does not know error rates, and counts a swap as three gates even where it will merge with its
 neighbour. So many routings are drawn; the shortest are optimised, each is laid on its best qubits,
-and the one with the least error wins. Only two-qubit gates and measurements enter that choice,
-so circuits that differ in their angles, as the terms of a gradient do, meet the same noise.
+and the one with the least error wins. Only two-qubit gates, the waits between them and measurements
+enter that choice, so circuits that differ in their angles, as the terms of a gradient do, meet the
+same noise.
 """
 
 import functools
@@ -15,12 +16,11 @@ import numpy as np
 import qiskit.transpiler
 import rustworkx
 from qiskit import QuantumCircuit, generate_preset_pass_manager
-from qiskit.circuit import Measure
-from qiskit.circuit.library import CZGate
-from qiskit.transpiler import CouplingMap, InstructionProperties, PassManager
-from qiskit.transpiler.passes import SabreLayout, VF2Layout
+from qiskit.transpiler import CouplingMap, PassManager
+from qiskit.transpiler.passes import SabreLayout
 
-from pl_mastermind.devices.braket.targets.target import BROKEN, Target, coupler
+from pl_mastermind.devices.braket.compiling.placement import Placer
+from pl_mastermind.devices.braket.targets.target import Target
 from pl_mastermind.errors import TooLargeError
 
 _QISKIT_NAMES = {"cz": "cz", "zz": "rzz", "iswap": "iswap", "xx": "rxx"}
@@ -28,7 +28,8 @@ _QISKIT_NAMES = {"cz": "cz", "zz": "rzz", "iswap": "iswap", "xx": "rxx"}
 # The search is bounded by counts, not by time, so that it gives the same result everywhere.
 _MOST_ROUTINGS = 192
 _GATES_ROUTED = 12_000
-_VF2_CALLS = 200_000
+# Of the device's qubits, and of the couplers between those, the best shares that make a region.
+_REGIONS = ((1.0, 1.0), (0.95, 0.9), (0.9, 0.9), (0.85, 0.9), (0.85, 0.75))
 
 
 class Routed(NamedTuple):
@@ -53,18 +54,8 @@ class Router:
         self._target = target
         self._chosen: dict[Hashable, tuple[_Region, int]] = {}
         self._placed: dict[Hashable, tuple[dict[int, int], float]] = {}
-        qubits = target.qubits
-        coupled = {label for pair in target.couplers for label in pair} or set(qubits)
-        self._labels = sorted(label for label in coupled if max(qubits[label]) < BROKEN)
-        index = {label: i for i, label in enumerate(self._labels)}
-        # A two-qubit gate comes with about one one-qubit gate on each side.
-        self._errors = {
-            (index[low], index[high]): min(
-                0.99, error * 5 / 4 + (qubits[low].gate + qubits[high].gate) * 3 / 2
-            )
-            for (low, high), error in sorted(target.couplers.items())
-            if error < BROKEN and low in index and high in index
-        }
+        self._placer = Placer(target)
+        self._labels, self._errors = self._placer.labels, self._placer.couplers
         self._optimizer = generate_preset_pass_manager(
             optimization_level=3,
             basis_gates=["u", _QISKIT_NAMES[target.two_qubit_gate]],
@@ -126,12 +117,13 @@ class Router:
 
     @functools.cached_property
     def _regions(self) -> list[_Region]:
-        """The largest connected part of the device, with fewer and fewer of its worst couplers."""
-        regions = []
-        for share in (1.0, 0.85, 0.7):
+        """The largest connected part of the device, with fewer and fewer of its worst parts."""
+        regions, ranks = [], np.argsort(np.argsort(self._placer.qubit_losses, kind="stable"))
+        for best_qubits, share in _REGIONS:
             graph = rustworkx.PyGraph()
             graph.add_nodes_from(self._labels)
-            kept = sorted(self._errors, key=self._errors.__getitem__)
+            good = [p for p in self._errors if ranks[list(p)].max() < best_qubits * len(ranks)]
+            kept = sorted(good, key=self._errors.__getitem__)
             graph.add_edges_from_no_data(kept[: math.ceil(share * len(kept))])
             parts: list[set[int]] = rustworkx.connected_components(graph)
             largest = max(parts, key=len)
@@ -147,58 +139,15 @@ class Router:
             regions.append(_Region(device, nodes))
         return regions
 
-    @functools.cached_property
-    def _error_map(self) -> qiskit.transpiler.Target:
-        """The device as VF2 should score it: couplers by their gates, qubits by their readout."""
-        device = qiskit.transpiler.Target(num_qubits=len(self._labels))
-        if self._errors:
-            device.add_instruction(
-                CZGate(),
-                {
-                    ends: InstructionProperties(error=error)
-                    for pair, error in self._errors.items()
-                    for ends in (pair, pair[::-1])
-                },
-            )
-        device.add_instruction(
-            Measure(),
-            {
-                (i,): InstructionProperties(error=self._target.qubits[label].readout)
-                for i, label in enumerate(self._labels)
-            },
-        )
-        return device
-
     def _place(self, circuit: QuantumCircuit, places: Sequence[int]) -> Routed:
         """Move the circuit from `places`, where it is known to fit, to the best qubits found."""
         used = sorted({qubit for _, qubits in _operations(circuit) for qubit in qubits})
         key = (tuple(used), _skeleton(circuit))
         if key not in self._placed:
-            self._placed[key] = self._best_qubits(used, key[1], [places[i] for i in used])
+            steps = [tuple(map(used.index, q)) for name, q in _operations(circuit) if name != "u"]
+            best, loss = self._placer.place(steps, [places[i] for i in used])
+            self._placed[key] = {q: self._labels[p] for q, p in zip(used, best, strict=True)}, loss
         return Routed(circuit, *self._placed[key])
-
-    def _best_qubits(
-        self, used: list[int], skeleton: tuple[tuple[int, ...], ...], places: list[int]
-    ) -> tuple[dict[int, int], float]:
-        steps = [[used.index(qubit) for qubit in qubits] for qubits in skeleton]
-        alike = len(set(self._errors.values())) <= 1 and len(set(self._target.qubits.values())) == 1
-        if not (alike and self._target.all_to_all):
-            bare = QuantumCircuit(len(used), 1)
-            for qubits in steps:
-                bare.append(*((CZGate(), qubits) if len(qubits) == 2 else (Measure(), qubits, [0])))
-            search = VF2Layout(target=self._error_map, seed=-1, call_limit=_VF2_CALLS, max_trials=0)
-            search(bare)
-            if layout := search.property_set["layout"]:
-                places = [layout[qubit] for qubit in bare.qubits]
-        errors = [
-            self._errors[coupler(places[qubits[0]], places[qubits[1]])]
-            if len(qubits) == 2
-            else self._target.qubits[self._labels[places[qubits[0]]]].readout
-            for qubits in steps
-        ]
-        # The small term prefers fewer gates where there is no noise to decide.
-        loss = 1e-9 * len(steps) - float(np.log1p(-np.array(errors)).sum())
-        return {qubit: self._labels[place] for qubit, place in zip(used, places, strict=True)}, loss
 
 
 def _operations(circuit: QuantumCircuit) -> Iterator[tuple[str, tuple[int, ...]]]:
