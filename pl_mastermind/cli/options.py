@@ -17,13 +17,17 @@ Pegs = Annotated[
     str | None, oracle(help="black, or black-white. By default, what the strategy needs.")
 ]
 Method = Annotated[
-    str, oracle(help="ripple (fewest wires), fourier, compact (fewest two-qubit gates) or toffoli.")
+    str,
+    oracle(
+        help="ripple (to simulate), compact (fewest two-qubit gates), fourier (few, and exact on "
+        "unused code words) or toffoli (fewest Toffoli gates)."
+    ),
 ]
 Strategy = Annotated[
     str,
     run(
-        help="auto, parity, adaptive, binary, triples, pairs, parallel, black-white, "
-        "inner-product, hunziker-meyer, knuth or classical."
+        help="auto, parity, adaptive, binary, triples, pairs, neighbors, parallel, "
+        "black-white, inner-product, hunziker-meyer, knuth or classical."
     ),
 ]
 Device = Annotated[
@@ -44,7 +48,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 @dataclass(frozen=True)
 class Spending:
-    """The keywords of `solve` and `learn_phase` that concern a paid run."""
+    """The keywords of `solve` and `learn_phase` that concern a Braket target."""
 
     submit: Annotated[
         bool, braket("--submit", help="Run on Braket, and pay. Without it, rehearse.")
@@ -62,6 +66,7 @@ class Spending:
     region: Annotated[str | None, braket(help="The AWS region for a managed simulator.")] = None
     bucket: Bucket = None
     aws_profile: AwsProfile = None
+    noise_scale: Annotated[float, braket(help="Multiplies all errors in a rehearsal.")] = 1.0
 
 
 @dataclass(frozen=True)

@@ -13,20 +13,22 @@ from pl_mastermind.progress import working
 
 # Shots are run in pieces of fixed sizes, so that a seed gives the same ones on any machine.
 _FIRST_PIECE, _LONGEST_PIECE = 16, 512
-_LONG_SECONDS = 600
+_LONG_SECONDS = 120
 
 
 def sample_trajectories(
-    circuit: Any, shots: int, rng: np.random.Generator, method: str
+    circuit: Any, shots: int, rng: np.random.Generator, method: str, is_short: bool = False
 ) -> NDArray[np.int64]:
     """One row of bits a shot, in the order of the Qiskit circuit's classical bits.
 
-    `method` is "statevector" or "matrix_product_state".
+    `method` is "statevector" or "matrix_product_state". A short circuit is not timed on a few
+    shots first.
     """
     aer = import_extra("qiskit_aer", "qpu", "Simulating noise by trajectories")
     if method == "statevector":
-        # Shots share one state until their errors differ, as far as the memory goes.
-        branching = {"shot_branching_enable": True, "shot_branching_sampling_enable": True}
+        # Shots can share one state until their errors differ, which a reset makes them do at once.
+        shares = "reset" not in circuit.count_ops()
+        branching = {"shot_branching_enable": shares, "shot_branching_sampling_enable": shares}
         options = {"max_memory_mb": available_memory() >> 21, **branching}
     else:
         # Aer's estimate of the memory assumes the worst entanglement, and would refuse it.
@@ -35,7 +37,8 @@ def sample_trajectories(
     rows: list[str] = []
     with working(f"Simulating {shots:,} noisy shots", shots) as advance:
         while len(rows) < shots:
-            piece = min(shots - len(rows), _LONGEST_PIECE, max(_FIRST_PIECE, 3 * len(rows)))
+            most = _LONGEST_PIECE if is_short else max(_FIRST_PIECE, 3 * len(rows))
+            piece = min(shots - len(rows), _LONGEST_PIECE, most)
             start, seed = time.monotonic(), int(rng.integers(2**31))
             result = backend.run(circuit, shots=piece, seed_simulator=seed, memory=True).result()
             if not result.success:

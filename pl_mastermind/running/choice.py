@@ -34,7 +34,7 @@ def open_runner(
         wires: About how many the circuits will have.
         spending: The fields of `Spending`.
     """
-    given = [name for name, value in spending.items() if value is not None and value is not False]
+    given = [name for name, value in spending.items() if value != getattr(Spending(), name)]
     if not names_device(device) and names_target(device):
         backend = open_backend(
             device, np.random.default_rng(seed_value(seed)), Spending(**spending)

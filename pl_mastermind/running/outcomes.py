@@ -25,6 +25,8 @@ class Circuit(NamedTuple):
     width: int
     spared: int = 0
     """So many of the last operations get no simulated noise."""
+    checks: Labels = ()
+    """Wires that end in |0⟩ unless something failed. Only a Braket target reads them."""
 
 
 class Outcomes:
@@ -104,8 +106,11 @@ class Shots(Outcomes):
     words: NDArray[Any]
     """One row a shot, and one column a block. The type is unsigned, and as small as can be."""
 
-    def __init__(self, bits: NDArray[Any], width: int) -> None:
-        self.width = width
+    checks: NDArray[Any] | None = None
+    """One row a shot, and one column a check wire, if those were read."""
+
+    def __init__(self, bits: NDArray[Any], width: int, checks: NDArray[Any] | None = None) -> None:
+        self.width, self.checks = width, checks
         self.words = words_of(bits.reshape(len(bits), -1, width)).astype(word_type(width))
 
     @classmethod

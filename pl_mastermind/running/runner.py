@@ -56,6 +56,11 @@ class Usage:
     """The price of those circuits; in a rehearsal, of the real run."""
     record: str | None = None
     """The file of a submission's run record."""
+    noise_scale: float | None = None
+    """In a rehearsal, the factor on the target's errors."""
+    idle_decay: bool | None = None
+    """In a rehearsal of a QPU, whether waiting qubits decayed. They cannot if the target gives no
+    T1, T2 or gate times, and the result then flatters the device."""
 
 
 @dataclass

@@ -1,10 +1,13 @@
 """The two runners for a Braket target: a rehearsal and a submission."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+import numpy as np
 import pennylane as qp
+from numpy.typing import NDArray
 
 from pl_mastermind.devices.braket.requests import Backend, PastEmulatorError, Request
 from pl_mastermind.devices.braket.submitting.jobs import describe_job
@@ -22,6 +25,18 @@ DEFAULT_SHOTS = 1000
 MAX_CIRCUITS = 10_000
 
 _Backend = TypeVar("_Backend", bound=Backend)
+
+
+def request_for(circuit: Circuit, shots: int) -> Request:
+    """What a backend is asked for one of a strategy's circuits."""
+    return Request(circuit.operations, circuit.measured, shots, True, circuit.checks)
+
+
+def shots_of(circuit: Circuit, bits: NDArray[Any]) -> Shots:
+    """The outcomes in a backend's answer."""
+    asked, checks = np.hsplit(bits, [len(circuit.measured)])
+    has_checks = circuit.checks and checks.shape[1] == len(circuit.checks)
+    return Shots(asked, circuit.width, checks if has_checks else None)
 
 
 class _TargetRunner(Runner, Generic[_Backend]):
@@ -53,7 +68,7 @@ class _TargetRunner(Runner, Generic[_Backend]):
             count, shots = len(circuits), sum(map(len, samples))
             self._tracker.update(batches=1, simulations=count, executions=count, shots=shots)
             self._tracker.record()
-        return [Shots(bits, c.width) for c, bits in zip(circuits, samples, strict=True)]
+        return [shots_of(circuit, bits) for circuit, bits in zip(circuits, samples, strict=True)]
 
     def usage(self) -> Usage:
         used, record = self._backend.used[self._start :], self._backend.record
@@ -68,7 +83,7 @@ class _TargetRunner(Runner, Generic[_Backend]):
 
     def _requests(self, circuits: Sequence[Circuit]) -> list[Request]:
         assert self.shots is not None
-        return [Request(circuit.operations, circuit.measured, self.shots) for circuit in circuits]
+        return [request_for(circuit, self.shots) for circuit in circuits]
 
 
 class RehearsalRunner(_TargetRunner["Rehearsal"]):
@@ -100,6 +115,11 @@ class RehearsalRunner(_TargetRunner["Rehearsal"]):
             so_far = self.tally.log_error_free or 0.0
             self.tally.log_error_free = so_far + (math.log(chance) if chance else -math.inf)
         return outcomes
+
+    def usage(self) -> Usage:
+        target, scale = self._backend.target, self._backend.noise_scale
+        decay = None if target.simulator else target.decays
+        return dataclasses.replace(super().usage(), noise_scale=scale, idle_decay=decay)
 
 
 class SubmissionRunner(_TargetRunner["Submission"]):

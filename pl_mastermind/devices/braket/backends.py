@@ -18,7 +18,7 @@ from pl_mastermind.errors import import_extra
 
 
 class Spending(NamedTuple):
-    """Whether to pay, how much, and where to keep the record. `solve` explains each."""
+    """Whether to pay or to rehearse, and how. `solve` explains each."""
 
     submit: bool = False
     max_cost: float | None = None
@@ -27,6 +27,7 @@ class Spending(NamedTuple):
     region: str | None = None
     bucket: str | None = None
     aws_profile: str | None = None
+    noise_scale: float = 1.0
 
 
 def open_backend(target: Any, rng: np.random.Generator, spending: Spending) -> Backend:
@@ -35,6 +36,9 @@ def open_backend(target: Any, rng: np.random.Generator, spending: Spending) -> B
         raise TypeError(f"submit must be True or False, not {spending.submit!r}")
     max_cost = checked_amount("max_cost", spending.max_cost, "US dollars")
     timeout = checked_amount("timeout", spending.timeout, "seconds")
+    scale = checked_amount("noise_scale", spending.noise_scale, "times the target's errors")
+    if spending.submit and scale not in (None, 1):
+        raise ValueError("noise_scale is for rehearsals, so it does not go with submit")
     if spending.submit and max_cost is None:
         raise ValueError(
             "submit needs max_cost (--max-cost), the most US dollars to spend. "
@@ -53,11 +57,11 @@ def open_backend(target: Any, rng: np.random.Generator, spending: Spending) -> B
         logging.getLogger("pl_mastermind").warning("A rehearsal writes no record.")
     from pl_mastermind.devices.braket.rehearsing.rehearsal import Rehearsal
 
-    return Rehearsal(found, max_cost, rng)
+    return Rehearsal(found, max_cost, rng, 1.0 if scale is None else scale)
 
 
 def checked_amount(name: str, value: Any, unit: str) -> float | None:
-    """Check a cap or a timeout, either of which may be left out."""
+    """Check a number that cannot be negative, and may be left out."""
     if value is None:
         return None
     if isinstance(value, bool) or not isinstance(value, Real):

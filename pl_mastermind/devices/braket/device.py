@@ -43,7 +43,7 @@ class MastermindBraket(qp.devices.Device):
         shots: Prefer ``qp.set_shots``. A circuit without shots is refused.
         seed: Fixes the shots of a rehearsal: a number, a NumPy generator or a JAX key. By default
             it is drawn from NumPy's global generator. It has no effect on a submission.
-        submit: Whether to run on Braket, and pay. Otherwise the SDK's emulator runs the circuits.
+        submit: Whether to run on Braket, and pay. Otherwise the circuits are rehearsed.
         max_cost: The most US dollars to spend on all that this device runs. `submit` needs it.
         record: The file that keeps a submission's tasks and counts; by default a new one in the
             current directory. If it exists, its run is continued.
@@ -51,6 +51,7 @@ class MastermindBraket(qp.devices.Device):
         region: The AWS region for a managed simulator; a QPU has its own.
         bucket: The S3 bucket for results; by default the Braket SDK's.
         aws_profile: The profile in AWS's configuration whose credentials to use.
+        noise_scale: Multiplies all of the target's errors in a rehearsal.
 
     >>> device = qp.device("mastermind.braket", target="iqm-garnet")
     >>> oracle = BlackPegOracle("10", colors=2)
@@ -77,10 +78,13 @@ class MastermindBraket(qp.devices.Device):
         region: str | None = None,
         bucket: str | None = None,
         aws_profile: str | None = None,
+        noise_scale: float = 1.0,
     ) -> None:
         super().__init__(wires=wires, shots=shots)
         rng = random_generator("global" if seed is None else seed)
-        spending = Spending(submit, max_cost, record, timeout, region, bucket, aws_profile)
+        spending = Spending(
+            submit, max_cost, record, timeout, region, bucket, aws_profile, noise_scale
+        )
         self.backend = open_backend(target, rng, spending)
 
     @property

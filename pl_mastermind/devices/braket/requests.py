@@ -17,6 +17,14 @@ class Request(NamedTuple):
     operations: Sequence[Operator]
     measured: Sequence[Hashable]
     shots: int
+    is_search: bool = False
+    """Whether it is a strategy's, which never reaches an unused code word."""
+    checks: Sequence[Hashable] = ()
+    """Further wires to read, after those of `measured`. A task of an earlier release lacks them."""
+
+    @property
+    def read(self) -> tuple[Hashable, ...]:
+        return (*self.measured, *self.checks)
 
 
 class Usage(NamedTuple):
@@ -44,7 +52,7 @@ class Backend(Protocol):
         """
 
     def run(self, requests: Sequence[Request]) -> list[np.ndarray]:
-        """Each circuit's bits: a row for each shot, a column for each measured wire."""
+        """Each circuit's bits: a row for each shot, a column for each wire that was read."""
 
 
 class PastEmulatorError(TooLargeError):

@@ -53,6 +53,7 @@ def learn_phase(
     region: str | None = None,
     bucket: str | None = None,
     aws_profile: str | None = None,
+    noise_scale: float = 1.0,
 ) -> Fit:
     """Learn the phase of the search from gradients, without the secret or Long's formula.
 
@@ -93,6 +94,7 @@ def learn_phase(
         "timeout": timeout,
     }
     spending |= {"region": region, "bucket": bucket, "aws_profile": aws_profile}
+    spending["noise_scale"] = noise_scale
     runner = open_runner(device, shots, seed, faults, len(oracle.wires), **spending)
     objective = Objective(search, cost, bench_of(runner))
     chosen = choose_optimizer(optimizer, stepsize, search.size, objective.sampled)

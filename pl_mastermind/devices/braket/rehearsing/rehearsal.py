@@ -1,19 +1,23 @@
 """Runs circuits on the emulator, after the checks that a submission would make."""
 
+import functools
 import logging
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
-from pl_mastermind.devices.bits import draw_shots
 from pl_mastermind.devices.braket.compiling.batches import batch_price, most_price, shares
 from pl_mastermind.devices.braket.compiling.compiler import Compiler
 from pl_mastermind.devices.braket.compiling.program import Program
-from pl_mastermind.devices.braket.rehearsing import emulator
+from pl_mastermind.devices.braket.rehearsing.emulator import Emulation
+from pl_mastermind.devices.braket.rehearsing.validation import validate, warn_if_hopeless
 from pl_mastermind.devices.braket.requests import PastEmulatorError, Request, Usage
 from pl_mastermind.devices.braket.targets.money import dollars, exceeds
 from pl_mastermind.devices.braket.targets.target import Target
+from pl_mastermind.progress import working
+
+_EMULATIONS_KEPT = 64
 
 _log = logging.getLogger("pl_mastermind")
 
@@ -21,16 +25,29 @@ _log = logging.getLogger("pl_mastermind")
 class Rehearsal:
     """Needs no account, and spends nothing."""
 
-    def __init__(self, target: Target, max_cost: float | None, rng: np.random.Generator) -> None:
+    def __init__(
+        self, target: Target, max_cost: float | None, rng: np.random.Generator, scale: float = 1.0
+    ) -> None:
         self.target, self.used = target, list[Usage]()
         self.record: Path | None = None
         self._compiler = Compiler(target)
         self._max_cost = max_cost
-        self._rng = rng
+        self._rng, self.noise_scale = rng, scale
+        self._emulation = functools.lru_cache(maxsize=_EMULATIONS_KEPT)(self._prepared)
+        if not (target.simulator or target.decays):
+            _log.warning(
+                "Idle decay is left out, since %s gives no T1, T2 or gate times. This rehearsal "
+                "will look better than the device.",
+                target.name,
+            )
 
     def _compile(self, request: Request) -> Program:
         self._compiler.target.check_shots(request.shots)
-        return self._compiler.compile(request.operations, request.measured)
+        return self._compiler.compile(request.operations, request.read, request.is_search)
+
+    def _prepared(self, program: Program) -> Emulation:
+        validate(program)
+        return Emulation(program, self.noise_scale)
 
     def approve(
         self, requests: Sequence[Request], most_circuits: int, batches: Sequence[int] = ()
@@ -46,24 +63,39 @@ class Rehearsal:
         elif most_circuits > len(requests):
             message = "A real run can take up to %d circuits, so it needs a cap of %s."
             _log.info(message, most_circuits, dollars(price))
-        _refuse_past_emulator(programs, price)
+        warn_if_hopeless(programs, self.noise_scale)
+        self._refuse_past_emulator(requests, programs, price)
 
     def estimate(self, requests: Sequence[Request]) -> list[float]:
         """Price a batch of any width, and give each circuit's chance of a shot without error."""
         programs = [self._compile(request) for request in requests]
         self.used += _usages(programs, [request.shots for request in requests])
-        return [program.error_free_probability() for program in programs]
+        return [program.error_free_probability(self.noise_scale) for program in programs]
 
     def run(self, requests: Sequence[Request]) -> list[np.ndarray]:
         programs = [self._compile(request) for request in requests]
         shots = [request.shots for request in requests]
-        _refuse_past_emulator(programs, batch_price(programs, shots))
-        samples = [
-            draw_shots(emulator.distribution(program), count, self._rng)
-            for program, count in zip(programs, shots, strict=True)
-        ]
+        self._refuse_past_emulator(requests, programs, batch_price(programs, shots))
+        samples = []
+        with working(f"Rehearsing on {self.target.name}", len(programs)) as advance:
+            for program, count in zip(programs, shots, strict=True):
+                samples.append(self._emulation(program).sample(count, self._rng))
+                advance(1)
         self.used += _usages(programs, shots)
         return samples
+
+    def _refuse_past_emulator(
+        self, requests: Sequence[Request], programs: Sequence[Program], price: float
+    ) -> None:
+        for request, program in zip(requests, programs, strict=True):
+            if obstacle := self._emulation(program).obstacle(request.is_search):
+                raise PastEmulatorError(
+                    f"This run cannot be rehearsed: {obstacle}. On {program.target.name} a circuit "
+                    f"takes {len(program.qubits)} qubits and {program.two_qubit_gates:,} two-qubit "
+                    f"gates, and the real run would cost {dollars(price)}. Estimate, not measured: "
+                    "a shot is free of errors with probability "
+                    f"{program.error_free_probability(self.noise_scale):.3g}."
+                )
 
 
 def _usages(programs: Sequence[Program], shots: Sequence[int]) -> list[Usage]:
@@ -71,14 +103,3 @@ def _usages(programs: Sequence[Program], shots: Sequence[int]) -> list[Usage]:
         Usage(len(program.qubits), program.two_qubit_gates, price)
         for program, price in zip(programs, shares(programs, shots), strict=True)
     ]
-
-
-def _refuse_past_emulator(programs: Sequence[Program], price: float) -> None:
-    for program in programs:
-        if obstacle := emulator.obstacle(program):
-            raise PastEmulatorError(
-                f"This run cannot be rehearsed: {obstacle}. On {program.target.name} a circuit "
-                f"takes {len(program.qubits)} qubits and {program.two_qubit_gates:,} two-qubit "
-                f"gates, and the real run would cost {dollars(price)}. Estimate, not measured: a "
-                f"shot is free of errors with probability {program.error_free_probability():.3g}."
-            )

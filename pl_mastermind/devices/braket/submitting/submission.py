@@ -19,7 +19,7 @@ from pl_mastermind.devices.braket.compiling.batches import batch_price, divide, 
 from pl_mastermind.devices.braket.compiling.compiler import Compiler
 from pl_mastermind.devices.braket.compiling.lowering import Lowered, lower
 from pl_mastermind.devices.braket.compiling.program import Program
-from pl_mastermind.devices.braket.rehearsing import emulator
+from pl_mastermind.devices.braket.rehearsing.validation import validate, warn_if_hopeless
 from pl_mastermind.devices.braket.requests import Request, Usage
 from pl_mastermind.devices.braket.submitting.availability import require_device
 from pl_mastermind.devices.braket.submitting.continuity import (
@@ -49,8 +49,6 @@ from pl_mastermind.devices.braket.targets.files import live_target
 from pl_mastermind.devices.braket.targets.money import dollars, exceeds
 from pl_mastermind.devices.braket.targets.target import Target
 from pl_mastermind.errors import RunError, TooLargeError
-
-_HOPELESS = 0.01
 
 _log = logging.getLogger("pl_mastermind")
 
@@ -96,9 +94,7 @@ class Submission:
                 programs = self._compile(requests)
                 price = most_price(programs, [r.shots for r in requests], most_circuits, batches)
                 self._check_cap(record, price, "The run could cost")
-                if (worst := min(p.error_free_probability() for p in programs)) < _HOPELESS:
-                    message = "Expect mostly noise: a shot is free of errors with probability %.2g."
-                    _log.warning(message, worst)
+                warn_if_hopeless(programs)
 
     def run(self, requests: Sequence[Request]) -> list[np.ndarray]:
         batch = dict(enumerate(requests, start=len(self.used)))
@@ -169,8 +165,10 @@ class Submission:
         programs = []
         for request in requests:
             self._compiler.target.check_shots(request.shots)
-            programs.append(self._compiler.compile(request.operations, request.measured))
-            emulator.validate(programs[-1])
+            programs.append(
+                self._compiler.compile(request.operations, request.read, request.is_search)
+            )
+            validate(programs[-1])
         return programs
 
     def _check_cap(self, record: Record | None, price: float, subject: str) -> None:

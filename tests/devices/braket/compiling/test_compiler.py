@@ -21,7 +21,8 @@ from pl_mastermind.devices.braket.compiling.compiler import Compiler
 from pl_mastermind.devices.braket.compiling.native_gates import Rotation, to_native
 from pl_mastermind.devices.braket.compiling.program import Gate, Program
 from pl_mastermind.devices.braket.lookup import find_target
-from pl_mastermind.devices.braket.rehearsing import emulator
+from pl_mastermind.devices.braket.rehearsing.emulator import Emulation
+from pl_mastermind.devices.braket.rehearsing.validation import validate
 from pl_mastermind.devices.braket.targets.documents import parse_document
 
 DOCUMENTS = [*QPU_PROFILES.values(), "rigetti_ankaa_3"]
@@ -50,6 +51,12 @@ def index_of(secret, colors):
     return int(secret, 2 ** max(1, math.ceil(math.log2(colors))))
 
 
+def as_the_sdk_models_it(program):
+    """Without idle decay, and with one readout error for both directions."""
+    target = dataclasses.replace(program.target, lifetimes={}, directed_readout={})
+    return dataclasses.replace(program, target=target)
+
+
 def noiseless(program):
     gates, measured = reference.parse(program.source)
     assert measured == sorted({qubit for _, qubits, _ in gates for qubit in qubits})
@@ -62,7 +69,7 @@ def test_programs_are_valid_and_exact(name):
     games = [("10", 2), ("21", 4), ("4", 5)] if name in VENDORS else [("10", 2), ("2", 3)]
     for secret, colors in games:
         program = search(name, secret, colors)
-        emulator.validate(program)
+        validate(program)
         # On a whole circuit the SDK's check takes time quadratic in its gates.
         if name in (*BUILT_QPUS, *DOCUMENTS) and len(program.gates) < 300:
             sdk_emulator(name).validate(program.circuit)
@@ -78,35 +85,36 @@ def test_validation_can_fail(gate):
     program = search("iqm-garnet", "10", 2)
     broken = dataclasses.replace(program, segments=(*program.segments, (gate,)))
     with pytest.raises(Exception, match=r"not connected|not a native gate"):
-        emulator.validate(broken)
+        validate(broken)
 
 
 @pytest.mark.parametrize(
-    ("secret", "colors", "least"), [("10", 2, 0.90), ("21", 4, 0.75), ("213", 4, 0.60)]
+    ("secret", "colors", "least"), [("10", 2, 0.85), ("21", 4, 0.55), ("213", 4, 0.35)]
 )
 def test_garnet_finds_the_secret_often_enough(secret, colors, least):
     program = search("iqm-garnet", secret, colors)
-    probability = emulator.distribution(program)[index_of(secret, colors)]
+    probability = Emulation(program).distribution()[index_of(secret, colors)]
     assert probability >= least
     assert program.error_free_probability() <= probability < 0.99
 
 
 @pytest.mark.parametrize("name", [*BUILT_QPUS, "iqm_garnet", "rigetti_ankaa_3"])
 def test_fused_emulation_equals_the_sdk_emulator_on_the_whole_document(name):
-    program = search(name, "10", 2)
+    program = as_the_sdk_models_it(search(name, "10", 2))
     noisy = sdk_emulator(name).transform(program.circuit)
     skipped = ("StartVerbatimBox", "EndVerbatimBox", "Measure")
     circuit = Circuit([step for step in noisy.instructions if step.operator.name not in skipped])
     circuit = Circuit().add_circuit(circuit, target=range(len(program.qubits)))
     circuit.probability([program.qubits.index(qubit) for qubit in program.measured])
     [expected] = LocalSimulator("braket_dm").run(circuit, shots=0).result().values
-    assert emulator.distribution(program) == pytest.approx(expected, abs=1e-10)
+    assert Emulation(program).distribution() == pytest.approx(expected, abs=1e-10)
 
 
 def test_the_error_free_probability_is_that_of_the_sdks_channels():
     """The SDK turns fidelities into the chances of a Pauli error with code of its own."""
     gates = (Gate("prx", (1,), (1.0, 0.5)), Gate("cz", (1, 2)), Gate("cz", (4, 2)))
     program = Program(compiler("built-iqm").target, (gates,), (1, 2, 4))
+    program = as_the_sdk_models_it(program)
     noisy = sdk_emulator("built-iqm").transform(program.circuit)
     noises = [step.operator for step in noisy.instructions if isinstance(step.operator, Noise)]
     assert len(noises) == len(gates) + 3
@@ -198,7 +206,7 @@ def test_arbitrary_gates_agree_with_default_qubit(name):
     tape = qp.tape.QuantumScript(operations, [qp.probs(measured)])
     [expected] = qp.execute([tape], qp.device("default.qubit"))
     program = compiler(name).compile(operations, measured)
-    emulator.validate(program)
+    validate(program)
     assert not reference.outside_angle_limits(program.gates)
     assert noiseless(program) == pytest.approx(expected, abs=1e-7)
 
