@@ -2,25 +2,30 @@
 
 import contextlib
 import functools
+import logging
 import math
 import os
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 import pennylane as qp
 
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.game import register_size
+from pl_mastermind.progress import working
 from pl_mastermind.running.choice import open_runner
-from pl_mastermind.running.faults import Faults
+from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.running.runner import Run, Runner
 from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.strategies import choose_strategy
 from pl_mastermind.strategies.base import Answer, Play, Strategy
-from pl_mastermind.strategies.solution import Solution
+from pl_mastermind.strategies.solution import SURE, Solution
 from pl_mastermind.templates.oracle import Oracle, take_oracle
 from pl_mastermind.templates.oracles.pair_oracles import PairOracles
+
+_IDEAL = ("auto", "lightning.qubit", "default.qubit", "mastermind.qubit")
 
 
 def solve(
@@ -42,6 +47,7 @@ def solve(
     region: str | None = None,
     bucket: str | None = None,
     aws_profile: str | None = None,
+    noise_scale: float = 1.0,
 ) -> Solution:
     """Find the oracle's secret.
 
@@ -53,7 +59,7 @@ def solve(
             and mastermind.qubit above. A Braket target (a profile's name, a file or an ARN) is
             rehearsed on the emulator, unless `submit` is set.
         shots: The shots of each circuit, or `None` for exact probabilities. Each position is
-            decoded to its most frequent valid colour. A Braket target takes 1000 by default.
+            decoded to its likeliest colour. A Braket target takes 1000 by default.
         seed: Fixes the shots of a simulator given by name, for one version of its package.
         depolarizing: Simulated noise: the probability of a Pauli error on each wire after each
             gate. ``"auto"`` then takes default.mixed, or with shots and over 8 wires, trajectories.
@@ -70,6 +76,7 @@ def solve(
         region: The AWS region for a managed simulator; a QPU has its own.
         bucket: The S3 bucket for results; by default the Braket SDK's.
         aws_profile: The profile in AWS's configuration whose credentials to use.
+        noise_scale: Multiplies all of a Braket target's errors in a rehearsal.
 
     >>> solution = solve(BlackPegOracle([3, 0, 5, 2], colors=6))
     >>> solution.secret, solution.queries, round(solution.probability, 10), solution.strategy
@@ -84,6 +91,7 @@ def solve(
         "timeout": timeout,
     }
     spending |= {"region": region, "bucket": bucket, "aws_profile": aws_profile}
+    spending["noise_scale"] = noise_scale
     faults = Faults(depolarizing, dephasing, amplitude_damping, over_rotation, offset)
     runner = open_runner(device, shots, seed, faults, _wires(problem, chosen), **spending)
     most_circuits = chosen.most_circuits(problem)
@@ -97,7 +105,23 @@ def solve(
     runner.approve(Run("solve", problem, arguments, width, batches, most_circuits, foresee, True))
     solution = _solution(problem, chosen, runner, play_out(chosen.play(problem), runner.run))
     runner.keep(solution)
+    _warn_of_doubt(solution, is_noiseless=faults == NONE and device in _IDEAL)
     return solution
+
+
+def _warn_of_doubt(solution: Solution, is_noiseless: bool) -> None:
+    """`confidence` does not know the device, but one shot of an exact strategy can be enough."""
+    if solution.confidence is None or solution.confidence >= SURE:
+        return
+    if not (is_noiseless and solution.exact):
+        on_target = solution.emulated is not None
+        logging.getLogger("pl_mastermind").warning(
+            "The code found may be noise: its confidence is %.2g. %s",
+            solution.confidence,
+            "`plan` finds the strategy, the oracle and the shots that suit this target."
+            if on_target
+            else "More shots help, unless the noise has drowned the signal.",
+        )
 
 
 def _wires(problem: Oracle | PairOracles, chosen: Strategy) -> int:
@@ -128,12 +152,23 @@ def _solution(
     problem: Oracle | PairOracles, chosen: Strategy, runner: Runner, answer: Answer
 ) -> Solution:
     log_probability = float(answer.log_probability + (runner.tally.log_error_free or 0))
+    estimated = runner.tally.log_error_free is not None
+    confidence = by_position = None
+    if runner.shots is not None and not estimated:
+        each = np.broadcast_to(answer.sure_of_each, problem.positions)
+        confidence = float(answer.sure_of_all * each.prod())
+        by_position = tuple((answer.sure_of_all * each).tolist())
     return Solution(
         **vars(runner.usage()),
         secret=answer.secret,
         probability=math.exp(log_probability),
         log_probability=log_probability,
-        estimated=runner.tally.log_error_free is not None,
+        estimated=estimated,
+        confidence=confidence,
+        position_confidence=by_position,
+        modulus=problem.modulus,
+        asked=() if estimated else answer.asked,
+        shares=() if estimated else answer.shares,
         strategy=chosen.name,
         exact=chosen.exact,
         positions=problem.positions,
@@ -147,10 +182,11 @@ def _solution(
 
 def play_out(play: Play, run: Callable[[Sequence[Circuit]], list[Outcomes]]) -> Answer:
     """Run each batch that a strategy asks for, until it has its answer."""
-    with qp.QueuingManager.stop_recording():
+    with qp.QueuingManager.stop_recording(), working("Playing") as advance:
         try:
             batch = next(play)
             while True:
                 batch = play.send(run(batch))
+                advance()
         except StopIteration as finished:
             return finished.value

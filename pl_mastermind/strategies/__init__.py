@@ -6,7 +6,7 @@ from pl_mastermind.strategies.base import Strategy
 from pl_mastermind.strategies.black_white import BLACK_WHITE
 from pl_mastermind.strategies.classical import CLASSICAL
 from pl_mastermind.strategies.knuth import KNUTH
-from pl_mastermind.strategies.pairs import PAIRS, TRIPLES
+from pl_mastermind.strategies.pairs import NEIGHBORS, PAIRS, TRIPLES
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.oracles.pair_oracles import PairOracles
 
@@ -19,6 +19,7 @@ TABLE = {
         searches.BINARY,
         TRIPLES,
         PAIRS,
+        NEIGHBORS,
         searches.PARALLEL,
         BLACK_WHITE,
         searches.INNER_PRODUCT,

@@ -1,6 +1,6 @@
 """What a strategy is: it plans circuits, and reads their results. It never runs them."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
@@ -9,8 +9,12 @@ from numpy.typing import NDArray
 
 from pl_mastermind.devices.tables import TIE
 from pl_mastermind.notation import Code
-from pl_mastermind.running.outcomes import Circuit, Outcomes
+from pl_mastermind.running.outcomes import Circuit, Outcomes, Shots
+from pl_mastermind.strategies.evidence import confidence_in
 from pl_mastermind.templates.oracle import Oracle, OracleTemplate
+
+# What was measured in a game with more positions or colours would swamp a `Solution`.
+MAX_SHOWN = 64
 
 
 class Guess(NamedTuple):
@@ -30,6 +34,17 @@ class Answer(NamedTuple):
     ties: tuple[int, ...] = ()
     invalid_share: float = 0.0
     guesses: tuple[Guess, ...] = ()
+    sure_of_each: Any = 1.0
+    """With shots, the confidence in each position's colour, given the earlier readings."""
+    sure_of_all: float = 1.0
+    """With shots, the confidence in the readings on which all positions rest."""
+    asked: tuple[tuple[int, ...], ...] = ()
+    shares: tuple[tuple[float, ...], ...] = ()
+
+    def showing(self, asked: Sequence[tuple[int, ...]], shares: NDArray[Any]) -> "Answer":
+        """The answer with what was measured, as `Solution` describes it."""
+        rows = np.round(shares, 12).tolist()
+        return self._replace(asked=tuple(asked), shares=tuple(map(tuple, rows)))
 
 
 Play = Generator[list[Circuit], list[Outcomes], Answer]
@@ -53,6 +68,11 @@ class Strategy:
     exact: bool = True
     needs_white: bool = False
     needs_only_pairs: bool = False
+    decode_runs: Callable[[Any, Sequence[Shots], Sequence[NDArray[Any]]], NDArray[Any]] | None = (
+        None
+    )
+    """Gives the codes that `play` would find in many runs, faster. Each circuit comes with shots,
+    and a row for each run of how often it has each of them."""
 
 
 def best_colors(scores: NDArray[Any]) -> tuple[Code, tuple[int, ...]]:
@@ -69,6 +89,11 @@ def one_circuit(template: Callable[[Oracle], OracleTemplate]) -> Callable[[Oracl
         [outcomes] = yield [Circuit([template(oracle)], oracle.registers.guess, oracle.block_width)]
         secret, ties = outcomes.leaders(oracle.colors)
         invalid = outcomes.share_from(oracle.colors)
-        return Answer(secret, outcomes.log_probability(secret), ties, invalid)
+        sure = confidence_in(secret, outcomes, oracle.colors)
+        answer = Answer(secret, outcomes.log_probability(secret), ties, invalid, sure_of_each=sure)
+        if max(oracle.positions, oracle.colors) > MAX_SHOWN:
+            return answer
+        asked = [(color,) for color in range(oracle.colors)]
+        return answer.showing(asked, outcomes.marginals[:, : oracle.colors])
 
     return play

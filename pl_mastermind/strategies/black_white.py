@@ -7,6 +7,7 @@ from pl_mastermind.game import register_size
 from pl_mastermind.phases import long_parameters
 from pl_mastermind.running.outcomes import Circuit
 from pl_mastermind.strategies.base import Answer, Play, Strategy
+from pl_mastermind.strategies.evidence import confidence_in
 from pl_mastermind.strategies.guessing import ask
 from pl_mastermind.strategies.searches import ADAPTIVE, PARITY
 from pl_mastermind.templates.oracle import Oracle
@@ -18,9 +19,9 @@ _FILLER = 0
 
 def _play(oracle: Oracle) -> Play:
     positions = oracle.positions
-    filler, log_probability = yield from ask(oracle, (_FILLER,) * positions)
+    filler, log_probability, sure = yield from ask(oracle, (_FILLER,) * positions)
     if filler.black == positions or oracle.colors == 1:
-        return Answer(filler.code, log_probability)
+        return Answer(filler.code, log_probability, sure_of_all=sure)
 
     lists = _color_lists(oracle)
     finders = [FindColors(oracle, c, filler=_FILLER, filler_count=filler.black) for c in lists]
@@ -30,13 +31,14 @@ def _play(oracle: Oracle) -> Play:
         flags = outcomes.marginals.argmax(axis=1).tolist()
         used += [color for color, flag in zip(colors, flags, strict=True) if flag]
         log_probability += outcomes.log_probability(flags)
+        sure *= float(confidence_in(flags, outcomes, 2).prod())
     if not 1 <= len(used) <= positions:
         raise RunError(
             f"the device reported {len(used)} colours in a secret of {positions} pegs. "
             "On a noisy device, use more shots"
         )
     if len(used) == 1:
-        return Answer((used[0],) * positions, log_probability)
+        return Answer((used[0],) * positions, log_probability, sure_of_all=sure)
 
     size, search, _ = _finish(len(used), oracle)
     chosen = used + list(islice(filterfalse(set(used).__contains__, count()), size - len(used)))
@@ -44,6 +46,8 @@ def _play(oracle: Oracle) -> Play:
     return found._replace(
         secret=tuple(chosen[index] for index in found.secret),
         log_probability=log_probability + found.log_probability,
+        sure_of_all=sure,
+        asked=tuple((chosen[index],) for (index,) in found.asked),
     )
 
 

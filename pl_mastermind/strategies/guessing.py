@@ -11,6 +11,7 @@ from pl_mastermind.game import register_size
 from pl_mastermind.notation import Code
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.strategies.base import Answer, Guess, Play
+from pl_mastermind.strategies.evidence import confidence_in
 from pl_mastermind.templates.blocks.operators import EachBlock
 from pl_mastermind.templates.oracle import Oracle
 
@@ -23,8 +24,8 @@ MAX_RECORDED_POSITIONS = 64
 
 def ask(
     oracle: Oracle, code: Code, white: bool = False
-) -> Generator[list[Circuit], list[Outcomes], tuple[Guess, float]]:
-    """Play one guess. Returns the likeliest pegs, and the logarithm of their probability."""
+) -> Generator[list[Circuit], list[Outcomes], tuple[Guess, float, float]]:
+    """Play one guess. Returns the likeliest pegs, their log probability, and the confidence."""
     registers, size = oracle.registers, register_size(oracle.modulus)
     bits = digits_of(code, oracle.block_width)
     ones = tuple(registers.guess[index] for index in np.flatnonzero(bits).tolist())
@@ -32,7 +33,8 @@ def ask(
     measured = registers.counter[-size:] + (registers.white[-size:] if white else ())
     [outcomes] = yield [Circuit([*write, oracle], measured, size)]
     pegs = outcomes.marginals[:, : oracle.positions + 1].argmax(axis=1).tolist()
-    return Guess(code, pegs[0], pegs[1] if white else None), outcomes.log_probability(pegs)
+    sure = float(confidence_in(pegs, outcomes, min(oracle.positions + 1, oracle.modulus)).prod())
+    return Guess(code, pegs[0], pegs[1] if white else None), outcomes.log_probability(pegs), sure
 
 
 def guessing(player: Callable[[int, int], Player], white: bool) -> Callable[[Oracle], Play]:
@@ -40,14 +42,16 @@ def guessing(player: Callable[[int, int], Player], white: bool) -> Callable[[Ora
 
     def play(oracle: Oracle) -> Play:
         moves = player(oracle.positions, oracle.colors)
-        code, log_probability, guesses = next(moves), 0.0, []
+        code, log_probability, sure, guesses = next(moves), 0.0, 1.0, []
         while True:
-            guess, log_of_pegs = yield from ask(oracle, code, white)
+            guess, log_of_pegs, sure_of_pegs = yield from ask(oracle, code, white)
             log_probability += log_of_pegs
+            # The last answer alone would flatter: play stops at the first that looks like a win.
+            sure *= sure_of_pegs
             if oracle.positions <= MAX_RECORDED_POSITIONS:
                 guesses.append(guess)
             if guess.black == oracle.positions:
-                return Answer(code, log_probability, guesses=tuple(guesses))
+                return Answer(code, log_probability, guesses=tuple(guesses), sure_of_all=sure)
             try:
                 code = moves.send(guess)
             except StopIteration:

@@ -1,12 +1,16 @@
-"""The paper's non-adaptive strategies: ask where the secret has either colour of a pair."""
+"""The non-adaptive strategies that ask where the secret has either colour of a pair."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pl_mastermind.errors import TooLargeError
-from pl_mastermind.running.outcomes import Circuit
-from pl_mastermind.strategies.base import Answer, Play, Strategy, best_colors
+from pl_mastermind.running.outcomes import Circuit, Outcomes, Shots
+from pl_mastermind.strategies.base import MAX_SHOWN, Answer, Play, Strategy, best_colors
+from pl_mastermind.strategies.evidence import pair_posterior, weighed
+from pl_mastermind.templates.base import Labels
 from pl_mastermind.templates.oracle import Oracle, require_multiple
 from pl_mastermind.templates.oracles.pair_oracles import PairOracles
 from pl_mastermind.templates.oracles.restricted_oracle import TwoColorOracle
@@ -32,6 +36,30 @@ def pairs_of_triples(colors: int) -> Pairs:
     return chained + [(0, color) for color in range(covered, colors - 1)]
 
 
+def pairs_of_neighbors(colors: int) -> Pairs:
+    """A ring of colours whose code words differ in one bit, so that no pair needs a GHZ state.
+
+    Each colour is asked twice, but for the last of an odd number, which hangs from the ring.
+    """
+    if colors <= 3:
+        return [(0, color) for color in range(1, colors)]
+    ring = _ring(colors - colors % 2)
+    pairs = [(min(pair), max(pair)) for pair in zip(ring, ring[1:] + ring[:1], strict=True)]
+    last = colors - 1
+    return sorted(pairs + [(last & (last - 1), last)] * (colors % 2))
+
+
+def _ring(size: int) -> list[int]:
+    """The numbers below an even `size`, each one bit from the next, and the last from the first."""
+    if size % 4 == 0 or size == 2:
+        path = _ring(size // 2) if size > 2 else [0]
+    else:
+        last, path = size // 2 - 1, _ring(size // 2 - 1)
+        start = path.index(last & (last - 1))
+        path = [last, *path[start:], *path[:start]]
+    return [2 * word for word in path] + [2 * word + 1 for word in reversed(path)]
+
+
 def _require(problem: Oracle | PairOracles) -> None:
     if problem.colors == 2:
         raise ValueError("a pair of two colours matches everywhere, so at least 3 are needed")
@@ -51,33 +79,68 @@ def _play(problem: Oracle | PairOracles, pairs: Pairs) -> Play:
         else TwoColorOracle(problem, *pair)
         for pair in pairs
     ]
-    answers = yield [Circuit([FindTwoColorPositions(o)], o.registers.guess, 1) for o in oracles]
+    spare = problem.positions * _spare_columns(problem)
+    answers = yield [
+        Circuit([FindTwoColorPositions(o)], o.registers.guess, 1, checks=_checks(o, spare))
+        for o in oracles
+    ]
+    return _decode(problem, pairs, answers)
 
-    # A colour predicts 1 for the pairs that hold it. If every bit is flipped equally often, the
-    # likeliest colour is the one whose pairs show the largest excess of ones over zeros.
-    scores = np.zeros((problem.positions, problem.colors))
-    for pair, outcomes in zip(pairs, answers, strict=True):
-        scores[:, pair] += (outcomes.marginals @ [-1, 1])[:, None]
+
+def _spare_columns(problem: Oracle | PairOracles) -> int:
+    return 0 if isinstance(problem, PairOracles) else problem.block_width - 1
+
+
+def _checks(oracle: Oracle, spare: int) -> Labels:
+    """The blocks' other wires, a column of the blocks after another, and then the counter."""
+    return oracle.registers.work[:spare] + oracle.registers.counter
+
+
+def _posterior(
+    problem: Oracle | PairOracles, pairs: Pairs, answers: Sequence[Shots], repeats: Sequence[Any]
+) -> NDArray[Any]:
+    columns = _spare_columns(problem)
+    sums = [weighed(each, columns, often) for each, often in zip(answers, repeats, strict=True)]
+    ones, shots = np.transpose(sums, (1, 2, 0))
+    return pair_posterior(ones, shots, pairs, problem.colors)
+
+
+def _decode(problem: Oracle | PairOracles, pairs: Pairs, answers: Sequence[Outcomes]) -> Answer:
+    shares = np.array([outcomes.marginals[:, 1] for outcomes in answers]).T
+    if sampled := [outcomes for outcomes in answers if isinstance(outcomes, Shots)]:
+        scores = _posterior(problem, pairs, sampled, [None] * len(pairs))
+    else:
+        # A colour predicts 1 for the pairs that hold it. If every bit is flipped equally often, the
+        # likeliest colour is the one whose pairs show the largest excess of ones over zeros.
+        scores = np.zeros((problem.positions, problem.colors))
+        for pair, ones in zip(pairs, shares.T, strict=True):
+            scores[:, pair] += 2 * ones[:, None] - 1
     secret, ties = best_colors(scores)
     found = np.array(secret)
     log_probability = sum(
         outcomes.log_probability(np.isin(found, pair).astype(int).tolist())
         for pair, outcomes in zip(pairs, answers, strict=True)
     )
-    return Answer(secret, log_probability, ties)
+    sure = scores.max(axis=1) if sampled else 1.0
+    answer = Answer(secret, log_probability, ties, sure_of_each=sure)
+    return answer if max(scores.shape) > MAX_SHOWN else answer.showing(pairs, shares)
 
 
-def _strategy(name: str, plan: Callable[[int], Pairs]) -> Strategy:
+def _strategy(name: str, plan: Callable[[int], Pairs], count: Callable[[int], int]) -> Strategy:
     def size(problem: Oracle | PairOracles) -> int:
-        return len(plan(problem.colors))
+        return count(problem.colors)
 
     def play(problem: Oracle | PairOracles) -> Play:
         return _play(problem, plan(problem.colors))
 
-    return Strategy(
-        name, "non-adaptive", _require, size, play, size, lambda _: 1, needs_only_pairs=True
-    )
+    def decode_runs(problem: Any, answers: Sequence[Shots], repeats: Sequence[Any]) -> NDArray[Any]:
+        codes, _ = best_colors(_posterior(problem, plan(problem.colors), answers, repeats))
+        return np.reshape(codes, (-1, problem.positions))
+
+    more: dict[str, Any] = {"needs_only_pairs": True, "decode_runs": decode_runs}
+    return Strategy(name, "non-adaptive", _require, size, play, size, lambda _: 1, **more)
 
 
-PAIRS = _strategy("pairs", pairs_with_first)
-TRIPLES = _strategy("triples", pairs_of_triples)
+PAIRS = _strategy("pairs", pairs_with_first, lambda k: k - 1)
+TRIPLES = _strategy("triples", pairs_of_triples, lambda k: k - 1 - (k - 1) // 3)
+NEIGHBORS = _strategy("neighbors", pairs_of_neighbors, lambda k: k - (k == 3))

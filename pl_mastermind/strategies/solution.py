@@ -7,6 +7,8 @@ from pl_mastermind.running.runner import Usage
 from pl_mastermind.strategies.base import Guess
 from pl_mastermind.strategies.display import solution_html
 
+SURE = 0.95
+
 
 @dataclass(frozen=True, kw_only=True)
 class Solution(Usage):
@@ -32,9 +34,26 @@ class Solution(Usage):
     """The share of measured code words that stand for no colour."""
     guesses: tuple[Guess, ...]
     """A classical player's guesses, in games of up to 64 positions."""
+    confidence: float | None = None
+    """The probability that `secret` is the secret, given the shots alone: how noisy the device is
+    counts as unknown. `None` without shots. docs/noise.md gives the model and its limits."""
+    position_confidence: tuple[float, ...] | None = None
+    """The same for each position."""
+    modulus: int | None = None
+    """That of the oracle's counter. Up to `positions`, it cannot hold the full count."""
+    asked: tuple[tuple[int, ...], ...] = ()
+    """The colours that each column of `shares` stands for: one, or the two of a pair."""
+    shares: tuple[tuple[float, ...], ...] = ()
+    """For each position, how often it was found to have the colours of each of `asked`. Empty for
+    a classical player, and above 64 positions or colours."""
     estimated: bool = False
     """Whether a rehearsal was too large for the emulator. `secret` then comes from a simulation
     without noise, and `probability` is that times the probability of meeting no error."""
 
     def _repr_html_(self) -> str:
         return solution_html(self)
+
+    @property
+    def doubtful(self) -> tuple[int, ...]:
+        """The positions, counted from 0, whose confidence is below 0.95."""
+        return tuple(p for p, sure in enumerate(self.position_confidence or ()) if sure < SURE)

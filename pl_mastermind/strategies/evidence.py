@@ -1,0 +1,164 @@
+"""How far counts speak for each colour, on a device whose noise and bias are not known.
+
+Both models here are Bayesian, with every colour as likely as any other beforehand. They let the
+true rates stray from their ideal pattern by an amount that more shots do not shrink, so that a bias
+is not taken for the secret.
+"""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import betainc, gammaln, logsumexp, ndtr
+
+from pl_mastermind.devices.tables import NO_WORD, WordTable
+from pl_mastermind.running.outcomes import Outcomes, Shots
+
+Array = NDArray[Any]
+
+# The share of shots in which a position's circuit works, and its chance: none, some, or all.
+_SIGNALS = np.concatenate([[0], np.sin(np.linspace(0.1, 1.5, 29)) ** 2, [0.9999]])
+_SIGNAL_CHANCES = np.concatenate([[0.15], np.gradient(_SIGNALS[1:-1]), [0.1]])
+_SIGNAL_CHANCES[1:-1] *= 0.75 / _SIGNAL_CHANCES[1:-1].sum()
+# Noise spreads over the words with rates that differ by about half: a Dirichlet distribution.
+_EVENNESS = 4.0
+# One time in ten, decay piles up to this share of the shots on the word 0.
+_DECAY_CHANCE, _MOST_DECAYED = 0.1, 0.4
+_EDGES = np.sin(np.linspace(0, np.pi / 2, 49)) ** 2
+# What is left of a shot's weight for a failed check in the position's own block, or in the counter.
+_OWN_CHECK, _COUNTER_CHECK = 0.25, 0.4
+_POSITIONS_AT_ONCE = 2**22
+
+
+def confidence_in(words: Sequence[int], outcomes: Outcomes, valid: int) -> Array:
+    """For each block, the probability that its one of `words` is what the circuit should give.
+
+    The words that can be right are those below `valid`. Exact probabilities leave no doubt.
+    """
+    if not isinstance(outcomes, Shots):
+        return np.ones(1)
+    found, shots = np.asarray(words), len(outcomes.words)
+    parts = [
+        _word_confidence(table, found[rows], shots, valid, outcomes.width)
+        for rows, table in zip(*outcomes.blocks, strict=True)
+    ]
+    return outcomes.blocks.in_order(parts)
+
+
+def _word_confidence(table: WordTable, found: Array, shots: int, valid: int, width: int) -> Array:
+    counts = np.rint(table.shares * shots)
+    listed = (table.words != NO_WORD) & (table.words < valid)
+    odds = _boosted(counts, shots, width, 1)
+    unseen = _boosted(np.zeros(1), shots, width, 1)
+    zeros = counts.sum(axis=1, where=table.words == 0)
+    decayed = _boosted(zeros, shots, width, _MOST_DECAYED)
+    decayed += np.log(_DECAY_CHANCE / (1 - _DECAY_CHANCE))
+
+    odds = np.where(listed, odds, unseen)
+    top = np.maximum(odds.max(axis=1), decayed)
+    excess = np.exp(odds - top[:, None]) - np.exp(unseen - top)[:, None]
+    each = np.exp(unseen - top) + np.exp(decayed - top)
+    own = each + excess.sum(axis=1, where=table.words == found[:, None])
+    return np.asarray(own / (valid * each + excess.sum(axis=1)))
+
+
+def _boosted(counts: Array, shots: int, width: int, most_signal: float) -> Array:
+    """The log odds of such counts if a signal lies on this word, against if there is only noise."""
+    distinct, back = np.unique(counts, return_inverse=True)
+    whole, allowed = _EVENNESS * 2.0**width, most_signal >= _SIGNALS
+
+    def log_chance(extra: Any) -> Array:
+        own = gammaln(_EVENNESS + extra + distinct[:, None]) - gammaln(_EVENNESS + extra)
+        return np.asarray(own + gammaln(whole + extra) - gammaln(whole + extra + shots))
+
+    signals, chances = _SIGNALS[allowed], _SIGNAL_CHANCES[allowed]
+    ratios = log_chance(whole * signals / (1 - signals)) - log_chance(0)
+    return np.asarray(logsumexp(ratios, axis=1, b=chances / chances.sum()))[
+        back.reshape(counts.shape)
+    ]
+
+
+def weighed(shots: Shots, columns: int, repeats: Array | None = None) -> Array:
+    """For each position of a pair's circuit: its ones and its shots, less those that failed checks.
+
+    A shot's weight shrinks with each check that reads 1. The sums are scaled to the number of equal
+    shots that would be as precise.
+
+    Args:
+        columns: The checks begin with this many wires of each block, and end with the counter.
+        repeats: For each of several runs, how often it has each shot. The result then lists the
+            positions of one run after another.
+    """
+    bits = shots.words
+    repeats = np.ones((1, len(bits))) if repeats is None else repeats
+    if shots.checks is None:
+        return np.reshape(
+            np.broadcast_arrays(repeats @ bits, repeats.sum(axis=1)[:, None]), (2, -1)
+        )
+    blocks, counter = np.hsplit(shots.checks, [columns * bits.shape[1]])
+    own = blocks.reshape(len(bits), columns, bits.shape[1]).sum(axis=1)
+    weights = _OWN_CHECK**own * _COUNTER_CHECK ** counter.sum(axis=1, keepdims=True)
+    ones, total, squares = (repeats @ each for each in (weights * bits, weights, weights**2))
+    return np.reshape([ones * total / squares, total * total / squares], (2, -1))
+
+
+def pair_posterior(ones: Array, shots: Array, pairs: Sequence[Sequence[int]], colors: int) -> Array:
+    """For each position, the probability of each colour, from circuits that ask for two each.
+
+    A circuit that works reads 1 just where the secret has one of its colours, and one that fails
+    reads 1 at some rate of its own. A position's circuits work about equally often, so they are
+    held against each other, and not against one half.
+
+    Args:
+        ones, shots: A row for each position, and a column for each of `pairs`.
+    """
+    step = max(1, _POSITIONS_AT_ONCE // (len(_rate_model()[0]) * max(colors, len(pairs))))
+    parts = [slice(start, start + step) for start in range(0, len(ones), step)]
+    return np.vstack([_pair_posterior(ones[part], shots[part], pairs, colors) for part in parts])
+
+
+def _pair_posterior(
+    ones: Array, shots: Array, pairs: Sequence[Sequence[int]], colors: int
+) -> Array:
+    prior, if_absent, if_present = _rate_model()
+    (hits, tries), back = np.unique(np.reshape([ones, shots], (2, -1)), axis=1, return_inverse=True)
+    below = betainc(hits[:, None] + 1, (tries - hits)[:, None] + 1, _EDGES)
+    likelihood = np.diff(below).clip(0) / np.diff(_EDGES)
+    absent, present = (
+        np.log(likelihood @ rates + 1e-300)[back.reshape(ones.shape)]
+        for rates in (if_absent, if_present)
+    )
+    scores = np.repeat((absent.sum(axis=1) + prior)[:, None], colors, axis=1)
+    for column, pair in enumerate(pairs):
+        scores[:, list(pair)] += (present - absent)[:, column, None]
+    totals = np.exp(scores - scores.max(axis=(1, 2), keepdims=True)).sum(axis=2)
+    return np.asarray(totals / totals.sum(axis=1, keepdims=True))
+
+
+@functools.cache
+def _rate_model() -> tuple[Array, Array, Array]:
+    """Over a grid of signals and of failed circuits' rates: the log prior, and the chance of each
+    bin of rates for a circuit without the colour, and with it."""
+    edges = np.array(
+        [0, 0.004, 0.02, 0.08, 0.2, 0.3, 0.37, 0.42, 0.46, 0.49, 0.52, 0.56, 0.62, 0.75]
+    )
+    # Mostly a little below one half, since qubits decay and a failed query tends to read 0.
+    chances = 0.7 * np.diff(ndtr((edges - 0.47) / 0.05)) + 0.3 * np.diff(edges) / edges[-1]
+    signal, failed = (a.ravel() for a in np.meshgrid(_SIGNALS, (edges[1:] + edges[:-1]) / 2))
+    prior = np.log(np.outer(chances, _SIGNAL_CHANCES).ravel())
+    # Circuits differ in their qubits, and so in their bias and in their signal.
+    bias = 0.06 * (1 - signal) * np.sqrt(failed * (1 - failed))
+    spread = np.hypot(bias, 0.15 * signal * (1 - signal)) + 1e-4
+
+    def bins(mean: Array) -> Array:
+        cuts = np.concatenate([[-np.inf], _EDGES[1:-1], [np.inf]])[:, None]
+        narrow, wide = (np.diff(ndtr((cuts - mean) / (n * spread)), axis=0) for n in (1, 3))
+        return np.asarray(0.85 * narrow + 0.15 * wide + 1e-4 * np.diff(_EDGES)[:, None])
+
+    absent = bins((1 - signal) * failed)
+    # A position that cannot match may meet few gates, and then reads 1 more seldom than the others.
+    lower = np.cumsum(absent[::-1], axis=0)[::-1] * np.diff(_EDGES)[:, None]
+    absent = 0.75 * absent + 0.25 * lower / lower.sum(axis=0)
+    return prior, absent, bins(signal + (1 - signal) * failed)
