@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
 
 from pl_mastermind.cli import options, output
 from pl_mastermind.cli.board import Board
@@ -24,17 +27,33 @@ def solve(
     strategy: options.Strategy = "auto",
     device: options.Device = "auto",
     shots: options.Shots = None,
+    plot: Annotated[
+        Path | None, typer.Option(help="Save each peg's measured colours as .png, .svg or .pdf.")
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Hide a secret in an oracle, and find it again."""
     oracle = game.oracle(method, strategy, pegs)
 
     from pl_mastermind import solving
+    from pl_mastermind.strategies import choose_strategy
+    from pl_mastermind.studies.pictures import counts, figures
 
+    if plot is not None:
+        figures.check_picture_path(plot)
+        counts.require_shown(oracle.positions, oracle.colors, choose_strategy(strategy, oracle))
     solution = solving.solve(
         oracle, strategy, device, shots, game.seed, **vars(faults), **vars(spending)
     )
-    report(solution, game.code, game.one_based, json, game.names)
+    try:
+        report(solution, game.code, game.one_based, json, game.names)
+    finally:
+        # A wrong answer ends the command, and is when the picture is wanted most.
+        if plot is not None and solution.shares:
+            figure = counts.plot_counts(solution, palette=game.names, one_based=game.one_based)
+            figures.save_picture(figure, plot)
+        elif plot is not None:
+            output.say("this run measured no colours, so there is no picture", "warning")
 
 
 def report(
@@ -48,13 +67,13 @@ def report(
         board.print_guesses(solution.guesses)
         board.print_row("Secret", secret, "", room)
         board.print_row(
-            "Found", solution.secret, "solved" if solution.secret == secret else "WRONG", room
+            "Found", solution.secret, _outcome(solution, secret), room, solution.doubtful
         )
         output.print_facts(_facts(solution))
     if solution.estimated:
         output.say(
-            "the circuit is too large for the emulator. The code was found without noise, and the "
-            "probability is that of a shot without any error",
+            "the circuit is too large to rehearse. The code was found without noise, so the device "
+            "may well miss it. The probability is that of a shot without any error",
             "note",
         )
     if solution.ties:
@@ -66,13 +85,23 @@ def report(
         output.fail(f"the code found is wrong at {wrong} of {len(secret)} pegs", output.FAILED)
 
 
+def _outcome(solution: "Solution", secret: Code) -> str:
+    if solution.estimated:
+        return "without noise"
+    if solution.secret != secret:
+        return "WRONG"
+    return "right, but unsure" if solution.doubtful and solution.emulated is not None else "solved"
+
+
 def _facts(solution: "Solution") -> list[tuple[str, object]]:
     sampled = solution.shots is not None
     show_invalid = (sampled and not solution.estimated) or solution.invalid_share > 1e-12
     return [
         ("Strategy", solution.strategy + ("" if solution.exact else " (not exact)")),
+        ("Oracle", _short_counter(solution)),
         ("Queries", solution.queries),
         ("Probability", _probability(solution) + _remark(solution)),
+        ("Confidence", _confidence(solution)),
         ("Chance", _chance(solution) if solution.emulated is not None else None),
         ("Shots", f"{solution.shots:,} a circuit" if sampled else None),
         ("Invalid", f"{solution.invalid_share:.2%} of code words" if show_invalid else None),
@@ -80,6 +109,21 @@ def _facts(solution: "Solution") -> list[tuple[str, object]]:
         ("Wires", f"{solution.wires:,}"),
         *device_facts(solution),
     ]
+
+
+def _short_counter(solution: "Solution") -> str | None:
+    if solution.modulus is None or solution.modulus > solution.positions:
+        return None
+    parity = "only whether the count is odd" if solution.modulus == 2 else "not the full count"
+    return f"counts mod {solution.modulus}: {parity}"
+
+
+def _confidence(solution: "Solution") -> str | None:
+    if solution.confidence is None:
+        return None
+    figure = "over 0.999" if solution.confidence > 0.999 else f"{solution.confidence:.3g}"
+    marks = "; ? marks a doubtful peg" if solution.doubtful else ""
+    return f"{figure} (that this is the secret{marks})"
 
 
 def _remark(solution: "Solution") -> str:

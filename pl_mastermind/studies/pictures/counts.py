@@ -1,0 +1,80 @@
+"""`plot_counts`: what was measured at each position."""
+
+import math
+from typing import Any
+
+from pl_mastermind.errors import TooLargeError, import_extra
+from pl_mastermind.palettes import PAINTS, PALETTE, PaletteLike, palette_names, plain
+from pl_mastermind.strategies.base import MAX_SHOWN, Strategy
+from pl_mastermind.strategies.solution import Solution
+
+_PANELS_A_ROW = 4
+
+
+def require_shown(positions: int, colors: int, strategy: Strategy) -> None:
+    """Refuse, before a run, the picture that its solution could not give."""
+    if strategy.kind == "classical":
+        raise ValueError(f"{strategy.name} measures pegs, not colours, so there is nothing to plot")
+    if max(positions, colors) > MAX_SHOWN:
+        raise TooLargeError(f"counts are plotted for up to {MAX_SHOWN} positions and colours")
+
+
+def plot_counts(solution: Solution, *, palette: PaletteLike = None, one_based: bool = False) -> Any:
+    """A matplotlib figure with a panel for each position, and a bar for each colour measured.
+
+    A strategy that asks about pairs of colours has a bar for each pair, in both its colours.
+
+    Args:
+        solution: What `solve` returned.
+        palette: The colours' names, as for `parse_code`.
+        one_based: Whether to count colours from 1.
+    """
+    if not isinstance(solution, Solution):
+        raise TypeError(f"solution must be what solve returns, not {solution!r}")
+    if not solution.shares:
+        raise ValueError(
+            "this solution has no measured colours. They are kept for quantum strategies that ran, "
+            f"with up to {MAX_SHOWN} positions and colours"
+        )
+    pyplot = import_extra("matplotlib.pyplot", "plot", "Plotting")
+    names, asked = palette_names(palette), solution.asked
+    columns = min(solution.positions, _PANELS_A_ROW if len(asked) <= 12 else 1)
+    rows = math.ceil(solution.positions / columns)
+    size = max(5.6, columns * max(2.4, 0.25 * len(asked))), 0.6 + 2.4 * rows
+    figure = pyplot.figure(figsize=size, layout="constrained", dpi=120)
+    labels = ["\n".join(str(color + one_based) for color in colors) for colors in asked]
+    for position, shares in enumerate(solution.shares):
+        ax = figure.add_subplot(rows, columns, position + 1, ylim=(0, 1))
+        for place, (colors, share) in enumerate(zip(asked, shares, strict=True)):
+            _draw_bar(ax, place, share, [_paint(color, names) for color in colors], solution.shots)
+        ax.set_xticks(range(len(asked)), labels)
+        ax.set_xlabel("colour" if len(asked[0]) == 1 else "either of two colours")
+        ax.set_title(_finding(solution, position, one_based), fontsize="medium")
+        if position % columns == 0:
+            ax.set_ylabel("share of shots" if solution.shots else "probability")
+    shots = f", {solution.shots:,} shots a circuit" if solution.shots else ""
+    where = solution.device + " (an emulation)" * bool(solution.emulated)
+    figure.suptitle(f"{solution.strategy} on {where}{shots}", parse_math=False, wrap=True)
+    return figure
+
+
+def _draw_bar(ax: Any, place: int, share: float, paints: list[str], shots: int | None) -> None:
+    width = 0.8 / len(paints)
+    lefts = [place - 0.4 + width * part for part in range(len(paints))]
+    ax.bar(lefts, share, width, align="edge", color=paints, edgecolor="black", linewidth=0.4)
+    if shots:
+        error = math.sqrt(max(0.0, share * (1 - share)) / shots)
+        ax.errorbar(place, share, error, color="black", linewidth=1, capsize=2)
+
+
+def _paint(color: int, names: tuple[str, ...]) -> str:
+    own = PAINTS.get(plain(names[color])) if color < len(names) else None
+    return own or PAINTS[PALETTE[color % len(PALETTE)]]
+
+
+def _finding(solution: Solution, position: int, one_based: bool) -> str:
+    found = f"peg {position + 1}: colour {solution.secret[position] + one_based}"
+    if solution.position_confidence is None:
+        return found
+    sure = math.floor(1000 * min(0.999, solution.position_confidence[position])) / 1000
+    return f"{found}{'?' * (position in solution.doubtful)}\nconfidence {sure:.3f}"
