@@ -28,6 +28,9 @@ def draw(
     dialect: Annotated[
         str, typer.Option(help="OpenQASM's gate names: braket, or standard (stdgates.inc).")
     ] = "braket",
+    device: Annotated[
+        str | None, typer.Option(help="A Braket target: give the program that it would be sent.")
+    ] = None,
     circuit: Annotated[int, typer.Option(help="Which of the strategy's circuits, from 1.")] = 1,
     path: Annotated[
         Path | None, typer.Option("--output", "-o", help="A .txt, .qasm, .png, .svg or .pdf file.")
@@ -45,7 +48,7 @@ def draw(
             raise ValueError(
                 f"--output must end in one of {endings}, or come with --format: {path}"
             )
-        form = _FORMATS[suffix]
+        form = "qasm" if device and not suffix else _FORMATS[suffix]
     form = one_of("format", form, ("text", "image", "qasm"))
     if path is not None and path.exists() and not overwrite:
         raise ValueError(f"{path} exists. Give another name, or --overwrite")
@@ -66,6 +69,7 @@ def draw(
         circuit=circuit,
         width=out.width,
         dialect=dialect,
+        device=device,
     )
     if path is None:
         print(drawn.translate(_ASCII) if out.options.ascii_only else drawn)

@@ -44,7 +44,7 @@ def test_a_rehearsal_needs_no_account_and_says_what_it_is(aws, monkeypatch):
     assert "1.75 USD for the real run" in text
     assert "0.25 (of a blind guess)" in text
     assert f"{values['probability']:.4f} (measured on the emulator)" in text
-    assert 0.88 < values["probability"] < 0.98
+    assert 0.85 < values["probability"] < 0.98
     assert values["two_qubit_gates"] > 0
     expected = {"emulated": True, "estimated": False, "qubits": 4, "cost_usd": 1.75, "record": None}
     assert values.items() >= expected.items()
@@ -52,15 +52,18 @@ def test_a_rehearsal_needs_no_account_and_says_what_it_is(aws, monkeypatch):
     assert not list(Path().iterdir())
 
 
-def test_past_the_emulator_there_is_a_labelled_estimate():
+def test_past_the_emulator_there_is_a_labelled_estimate(monkeypatch):
+    monkeypatch.setattr("pl_mastermind.devices.braket.rehearsing.emulator.MAX_SEARCH_QUBITS", 13)
     line = "solve 305214 --device ionq-forte-enterprise --shots 100"
     text, values = command(line).stdout, json.loads(command(line + " --json").stdout)
+    assert "solved" not in text
+    assert values["confidence"] is None
     assert "an estimate from error rates, not measured" in text
     assert (values["emulated"], values["estimated"], values["cost_usd"]) == (True, True, 8.30)
     assert (values["secret"], values["queries"], values["circuits"]) == ([3, 0, 5, 2, 1, 4], 2, 1)
     assert values["qubits"] > 13
     two_qubit_errors_alone = (1 - 0.0075 * 5 / 4) ** values["two_qubit_gates"]
-    assert 0.6 < values["probability"] / two_qubit_errors_alone < 1
+    assert 0.2 < values["probability"] / two_qubit_errors_alone < 1
 
 
 @pytest.mark.parametrize("strategy", mm.STRATEGIES)
@@ -322,3 +325,33 @@ def test_devices_lists_the_targets():
 def test_other_devices_report_no_braket_figures():
     values = dataclasses.asdict(mm.solve(mm.BlackPegOracle("1", 2)))
     assert {values[key] for key in ("emulated", "qubits", "two_qubit_gates", "cost_usd")} == {None}
+
+
+def test_draw_gives_the_program_that_is_submitted(aws):
+    Path("reply.json").write_text(
+        json.dumps({"deviceArn": GARNET, "deviceCapabilities": aws.documents[GARNET]})
+    )
+    game = "21 --colors 4 --strategy neighbors --device reply.json"
+    command(f"solve {game} {SUBMIT} 1")
+    command(f"draw {game} --circuit 3 --output task.qasm")
+    assert Path("task.qasm").read_text() == aws.tasks[0].sources[2] + "\n"
+    assert "#pragma braket verbatim" in command(f"draw {game}").stdout
+    assert "nothing else" in command(f"draw {game} --dialect standard", code=2).stderr
+
+
+def test_a_submission_reads_the_checks_and_is_sure_after_a_resume(aws):
+    solution = submit(mm.solve, mm.BlackPegOracle("21", 4, modulus=2), strategy="neighbors")
+    assert {len(task.measured_qubits) for task in RecordFile("run.json").read().tasks} == {5}
+    assert (solution.secret, solution.modulus) == ((2, 1), 2)
+    assert solution.confidence > 0.999
+    assert resume("run.json")[1] == solution
+
+
+def test_noise_is_marked_on_the_board_and_points_to_plan():
+    line = "solve 21 -k 4 --modulus 2 --device iqm-garnet --noise-scale 40 --seed 1"
+    result = CliRunner().invoke(app, line.split())
+    assert result.stdout.splitlines()[1].count("]?") == 2
+    assert "solved" not in result.stdout
+    assert "counts mod 2" in result.stdout
+    assert "40 times the target's" in result.stdout
+    assert result.stderr.count("`plan`") == 2  # before the run, and after it

@@ -15,6 +15,7 @@ from pl_mastermind.studies.pictures.circuits import (
     peg_by_peg,
     wire_names,
 )
+from pl_mastermind.studies.pictures.programs import program_source
 from pl_mastermind.studies.pictures.qasm import DIALECTS, to_qasm
 from pl_mastermind.templates.base import unrecorded
 from pl_mastermind.templates.oracle import Oracle, take_oracle
@@ -34,6 +35,7 @@ def draw(
     circuit: int = 1,
     width: int = 100,
     dialect: str = "braket",
+    device: Any = None,
 ) -> Any:
     """One circuit of a strategy: a string, or for an image a matplotlib figure.
 
@@ -50,6 +52,8 @@ def draw(
         width: The most characters in a line of text.
         dialect: For OpenQASM: ``"braket"`` has Amazon's gate names, and ``"standard"`` those of
             stdgates.inc, which Qiskit and most other tools read.
+        device: A Braket target. The result is then the program that it would be sent, in OpenQASM
+            3. A submission compiles for that day's calibration, so its qubits can differ.
 
     >>> print(draw(BlackPegOracle("1", colors=2), "binary", format="qasm"))  # doctest: +ELLIPSIS
     OPENQASM 3.0;
@@ -61,10 +65,14 @@ def draw(
     """
     form, level = one_of("format", format, _LIMITS), one_of("level", level, _LEVELS)
     dialect = one_of("dialect", dialect, DIALECTS)
+    if device is not None and (form == "image" or dialect != "braket"):
+        raise ValueError("a device's program is OpenQASM in Braket's dialect, and nothing else")
     play = choose_strategy(strategy, take_oracle(oracle)).play(oracle)
     most_wires, most_operators = _LIMITS[form]
     with unrecorded():
         chosen = nth_circuit(play, whole_number("circuit", circuit, 1))
+        if device is not None:
+            return program_source(chosen, device)
         wires = wires_of(chosen.operations)
         opened = _LEVELS["gates" if form == "qasm" else level](chosen.operations)
         steps = list(islice(opened, most_operators + 1)) if len(wires) <= most_wires else None
