@@ -16,10 +16,14 @@ from .strategies.base import Guess as Guess
 from .strategies.solution import Solution as Solution
 from .studies.comparing.comparison import Comparison as Comparison
 from .studies.comparing.comparison import compare as compare
+from .studies.comparing.planning import plan as plan
+from .studies.comparing.plans import Option as Option
+from .studies.comparing.plans import Plan as Plan
 from .studies.learning.fit import Fit as Fit
 from .studies.learning.fit import Step as Step
 from .studies.learning.learning import learn_phase as learn_phase
 from .studies.pictures.amplitude_plot import plot_amplitudes as plot_amplitudes
+from .studies.pictures.counts import plot_counts as plot_counts
 from .studies.pictures.drawing import draw as draw
 from .studies.pictures.plots import plot_convergence as plot_convergence
 from .studies.pictures.plots import plot_landscape as plot_landscape

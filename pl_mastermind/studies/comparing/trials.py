@@ -1,0 +1,71 @@
+"""How often a contender returns the secret, from a pool of rehearsed shots of each circuit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pl_mastermind.devices.braket.compiling.program import Program
+from pl_mastermind.devices.braket.rehearsing.emulator import Emulation
+from pl_mastermind.errors import TooLargeError
+from pl_mastermind.notation import Code
+from pl_mastermind.running.outcomes import Outcomes
+from pl_mastermind.running.targets import shots_of
+from pl_mastermind.solving import play_out
+from pl_mastermind.studies.comparing.contenders import Contender
+
+_RUNS = 200
+# `Emulation.effort` of one shot of each circuit, past which a pool would take minutes.
+_MOST_EFFORT = 1e8
+
+
+class Trial:
+    """One contender at one level of noise."""
+
+    def __init__(
+        self,
+        contender: Contender,
+        programs: Sequence[Program],
+        scale: float,
+        rng: np.random.Generator,
+    ) -> None:
+        self._contender, self._rng = contender, rng
+        self._emulations = [Emulation(program, scale) for program in programs]
+        for emulation in self._emulations:
+            if obstacle := emulation.obstacle(is_search=True):
+                raise TooLargeError(obstacle)
+        self.is_quick = all(emulation.is_quick for emulation in self._emulations)
+        if not self.is_quick and sum(each.effort for each in self._emulations) > _MOST_EFFORT:
+            raise TooLargeError("its rehearsal would take too long for a plan")
+        self._pools = [np.zeros((0, len(program.measured)), dtype=int) for program in programs]
+        self._known: dict[int, float] = {}
+
+    def rehearse(self, shots: int) -> None:
+        """Add so many shots to each circuit's pool."""
+        self._pools = [
+            np.vstack([pool, emulation.sample(shots, self._rng)])
+            for pool, emulation in zip(self._pools, self._emulations, strict=True)
+        ]
+        self._known.clear()
+
+    def success(self, shots: int, secret: Code) -> float:
+        """The chance that a run with so many shots a circuit returns the secret."""
+        if shots not in self._known:
+            self._known[shots] = float((self._codes(shots) == secret).all(axis=1).mean())
+        return self._known[shots]
+
+    def _codes(self, shots: int) -> NDArray[Any]:
+        """A Bayesian bootstrap: each run weighs the pool anew, as that is only a sample too."""
+        strategy, problem, circuits, *_ = self._contender
+        rng, pools = self._rng, self._pools
+        repeats = [rng.multinomial(shots, rng.dirichlet(np.ones(len(p)), _RUNS)) for p in pools]
+        if strategy.decode_runs:
+            return strategy.decode_runs(problem, list(map(shots_of, circuits, pools)), repeats)
+
+        def code(run: Sequence[NDArray[Any]]) -> Code:
+            bits = [np.repeat(pool, often, axis=0) for pool, often in zip(pools, run, strict=True)]
+            outcomes: list[Outcomes] = list(map(shots_of, circuits, bits))
+            return play_out(strategy.play(problem), lambda _: outcomes).secret
+
+        return np.array([code(run) for run in zip(*repeats, strict=True)])
