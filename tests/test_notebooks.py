@@ -1,0 +1,50 @@
+"""Runs the notebooks' cells, and checks the text that is stored with them."""
+
+import ast
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+NOTEBOOKS = Path(__file__).parent.parent / "docs/notebooks"
+STALE = "the notebook's stored output is out of date: run `make notebooks`"
+
+
+def code_cells(path):
+    notebook = json.loads(path.read_text(encoding="utf-8"))
+    return [cell for cell in notebook["cells"] if cell["cell_type"] == "code"]
+
+
+def run_cell(source, namespace):
+    """The value of the last line, as a kernel has it. A kernel would escape the loopback guard."""
+    tree = ast.parse(source)
+    last = tree.body.pop().value if isinstance(tree.body[-1], ast.Expr) else ast.Constant(None)
+    exec(compile(tree, "cell", "exec"), namespace)
+    return eval(compile(ast.fix_missing_locations(ast.Expression(last)), "cell", "eval"), namespace)
+
+
+def row_names(html):
+    return re.findall(r"<tr><t[hd][^>]*>([^<]*)", html)
+
+
+@pytest.mark.parametrize("name", ["first-hour", "theorems"])
+def test_a_notebook_gives_what_it_shows(name, capsys, tmp_path, monkeypatch):
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    pytest.importorskip("qiskit_aer")
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for cell in code_cells(NOTEBOOKS / f"{name}.ipynb"):
+        value = run_cell("".join(cell["source"]), namespace)
+        figures = len(pyplot.get_fignums())
+        pyplot.close("all")
+        stored = [output.get("data", output) for output in cell["outputs"]]
+        text, html = (
+            "".join(line for output in stored for line in output.get(key, ()))
+            for key in ("text", "text/html")
+        )
+        assert capsys.readouterr().out == text, STALE
+        assert figures == sum("image/png" in output for output in stored), STALE
+        # The figures in a table can hang on shots and on rounding, so only its rows are compared.
+        shown = value._repr_html_() if hasattr(value, "_repr_html_") else ""
+        assert row_names(shown) == row_names(html), STALE
