@@ -6,7 +6,7 @@ EXTRAS ?= test,plot,dask,qpu
 
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark docs notebooks images
 
 demo: $(VENV)/installed
 	$(BIN)/pl-mastermind solve 3052
@@ -23,6 +23,18 @@ lint: $(VENV)/installed-lint
 
 benchmark: $(VENV)/installed-bench
 	$(BIN)/python benchmarks/simulators.py
+
+# From nothing each time, so that no warning is hidden by an earlier build.
+docs: $(VENV)/installed-docs
+	rm -rf build/site build/doctrees docs/api
+	$(BIN)/python -m sphinx --fail-on-warning --quiet --doctree-dir build/doctrees docs build/site
+	@echo "The manual is at build/site/index.html"
+
+notebooks: $(VENV)/installed-docs,plot,qpu
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python docs/run_notebooks.py
+
+images: $(VENV)/installed-plot
+	$(BIN)/python docs/make_images.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pl-mastermind needs Python 3.11 or later: try make PYTHON=python3.13")'
