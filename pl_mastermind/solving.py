@@ -60,7 +60,8 @@ def solve(
             rehearsed on the emulator, unless `submit` is set.
         shots: The shots of each circuit, or `None` for exact probabilities. Each position is
             decoded to its likeliest colour. A Braket target takes 1000 by default.
-        seed: Fixes the shots of a simulator given by name, for one version of its package.
+        seed: Fixes the shots of a simulator given by name, for one version of its package. It also
+            fixes the choices of ``"sieve"``, which in a submission are those of seed 0 by default.
         depolarizing: Simulated noise: the probability of a Pauli error on each wire after each
             gate. ``"auto"`` then takes default.mixed, or with shots and over 8 wires, trajectories.
         dephasing: The same for a Z error.
@@ -94,10 +95,14 @@ def solve(
     spending["noise_scale"] = noise_scale
     faults = Faults(depolarizing, dephasing, amplitude_damping, over_rotation, offset)
     runner = open_runner(device, shots, seed, faults, _wires(problem, chosen), **spending)
+    dice = runner.dice(seed)
+    chosen = chosen.seeded(dice)
     most_circuits = chosen.most_circuits(problem)
     width = min(chosen.wires_per_position(problem), register_size(problem.colors))
     foresee = functools.partial(_foreseen, problem, chosen, most_circuits)
     arguments = {"strategy": chosen.name} | {k: value for k, value in vars(faults).items() if value}
+    if chosen.is_random:
+        arguments["seed"] = dice
     # No target takes nearly as many circuits as a classical player can ask a simulator for.
     batches = (
         (most_circuits,) if chosen.kind == "non-adaptive" else (1,) * min(most_circuits, 10**5)
@@ -156,7 +161,8 @@ def _solution(
     confidence = by_position = None
     if runner.shots is not None and not estimated:
         each = np.broadcast_to(answer.sure_of_each, problem.positions)
-        confidence = float(answer.sure_of_all * each.prod())
+        joint = each.prod() if answer.sure_of_code is None else answer.sure_of_code
+        confidence = float(answer.sure_of_all * joint)
         by_position = tuple((answer.sure_of_all * each).tolist())
     return Solution(
         **vars(runner.usage()),

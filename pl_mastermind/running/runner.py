@@ -1,5 +1,6 @@
 """What a runner is: it approves a run, runs batches of circuits, and reports what was used."""
 
+import secrets
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from pennylane.operation import Operator
 from pennylane.wires import Wires
 
-from pl_mastermind.limits import shot_count
+from pl_mastermind.limits import seed_value, shot_count
 from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.templates.base import Labels
@@ -106,6 +107,11 @@ class Runner:
     ) -> tuple[float, Any] | None:
         """An expectation value and its gradient, or `None` if the device has no gradients."""
         return None
+
+    def dice(self, seed: int | None) -> int:
+        """The seed for a strategy's own random choices: the user's, or else a fresh one."""
+        checked = seed_value(seed)
+        return secrets.randbits(63) if checked is None else checked
 
     def keep(self, result: Any) -> None:
         """Save the run's `Solution` or `Fit`, if the run has a record."""

@@ -140,5 +140,9 @@ class SubmissionRunner(_TargetRunner["Submission"]):
             del self._backend.used[self._start :]
             raise
 
+    def dice(self, seed: int | None) -> int:
+        # The same call must ask the same questions again, or it could not continue its record.
+        return super().dice(0 if seed is None else seed)
+
     def keep(self, result: Any) -> None:
         self._backend.keep(result)

@@ -1,7 +1,8 @@
 """What a strategy is: it plans circuits, and reads their results. It never runs them."""
 
 from collections.abc import Callable, Generator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -38,6 +39,8 @@ class Answer(NamedTuple):
     """With shots, the confidence in each position's colour, given the earlier readings."""
     sure_of_all: float = 1.0
     """With shots, the confidence in the readings on which all positions rest."""
+    sure_of_code: float | None = None
+    """In place of the product of `sure_of_each`, where positions rest on the same readings."""
     asked: tuple[tuple[int, ...], ...] = ()
     shares: tuple[tuple[float, ...], ...] = ()
 
@@ -61,18 +64,26 @@ class Strategy:
     """Raises `ValueError`, with the reason, for an oracle that does not fit."""
     most_queries: Callable[[Any], int]
     """The oracle calls in the worst case, or a bound on them."""
-    play: Callable[[Any], Play]
+    play: Callable[..., Play]
     most_circuits: Callable[[Any], int] = lambda _: 1
     wires_per_position: Callable[[Any], int] = lambda oracle: oracle.block_width
     """The wires that are entangled with each other at one position."""
     exact: bool = True
     needs_white: bool = False
     needs_only_pairs: bool = False
+    guesses_repeats: bool = True
+    """Whether it would break the rule of a game without repeated colours."""
+    is_random: bool = False
+    """Whether it makes random choices. Its `play` then takes a `seed` too."""
     decode_runs: Callable[[Any, Sequence[Shots], Sequence[NDArray[Any]]], NDArray[Any]] | None = (
         None
     )
     """Gives the codes that `play` would find in many runs, faster. Each circuit comes with shots,
     and a row for each run of how often it has each of them."""
+
+    def seeded(self, seed: int) -> "Strategy":
+        """The strategy with its random choices, if it makes any, fixed by this seed."""
+        return replace(self, play=partial(self.play, seed=seed)) if self.is_random else self
 
 
 def best_colors(scores: NDArray[Any]) -> tuple[Code, tuple[int, ...]]:
