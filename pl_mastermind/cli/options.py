@@ -27,7 +27,8 @@ Strategy = Annotated[
     str,
     run(
         help="auto, parity, adaptive, binary, triples, pairs, neighbors, parallel, "
-        "black-white, inner-product, hunziker-meyer, knuth or classical."
+        "black-white, sieve, inner-product, hunziker-meyer, knuth or classical. With --no-repeats: "
+        "shifted, groups, swaps or knuth."
     ),
 ]
 Device = Annotated[

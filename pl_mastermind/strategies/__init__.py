@@ -5,9 +5,13 @@ from pl_mastermind.strategies import searches
 from pl_mastermind.strategies.base import Strategy
 from pl_mastermind.strategies.black_white import BLACK_WHITE
 from pl_mastermind.strategies.classical import CLASSICAL
+from pl_mastermind.strategies.groups import GROUPS
 from pl_mastermind.strategies.knuth import KNUTH
 from pl_mastermind.strategies.pairs import NEIGHBORS, PAIRS, TRIPLES
-from pl_mastermind.templates.oracle import Oracle
+from pl_mastermind.strategies.shifted import SHIFTED
+from pl_mastermind.strategies.sieve import SIEVE
+from pl_mastermind.strategies.swaps import SWAPS
+from pl_mastermind.templates.oracle import Oracle, require_repeats
 from pl_mastermind.templates.oracles.pair_oracles import PairOracles
 
 # Of strategies with equally few queries, `auto` takes the earliest.
@@ -22,8 +26,12 @@ TABLE = {
         NEIGHBORS,
         searches.PARALLEL,
         BLACK_WHITE,
+        SIEVE,
         searches.INNER_PRODUCT,
         searches.HUNZIKER_MEYER,
+        SHIFTED,
+        GROUPS,
+        SWAPS,
         KNUTH,
         CLASSICAL,
     )
@@ -38,6 +46,8 @@ def objection(strategy: Strategy, problem: Oracle | PairOracles) -> ValueError |
     if isinstance(problem, PairOracles) and not strategy.needs_only_pairs:
         return ValueError("it needs an oracle for the whole game, not one for each pair")
     try:
+        if strategy.guesses_repeats and isinstance(problem, Oracle):
+            require_repeats(problem)
         strategy.require(problem)
     except ValueError as reason:
         return reason
@@ -58,6 +68,11 @@ def choose_strategy(name: str, problem: Oracle | PairOracles) -> Strategy:
             f"the strategy {name!r} does not fit this oracle: {reason}. These do: {names}"
         )
     exact = [s for s in fitting if s.exact and s.kind != "classical"]
+    if not exact and isinstance(problem, Oracle) and not problem.repeats:
+        raise ValueError(
+            f"no exact quantum strategy fits this game without repeats with the modulus "
+            f"{problem.modulus}. Use a counter whose modulus is a multiple of 4"
+        )
     if not exact:
         raise ValueError(
             f"no exact quantum strategy fits {problem.colors} colours with the modulus "

@@ -66,13 +66,20 @@ def _require(problem: Oracle | PairOracles) -> None:
     require_multiple(problem, 2)
 
 
-def _play(problem: Oracle | PairOracles, pairs: Pairs) -> Play:
-    wires = len(pairs) * (problem.positions * (problem.colors - 1).bit_length() + 100)
+def require_small_batch(problem: Oracle | PairOracles, circuits: int) -> None:
+    """Refuse a batch of so many one-query circuits if it would take too long to build."""
+    wires = circuits * (problem.positions * (problem.colors - 1).bit_length() + 100)
     if wires > MAX_BATCH_WIRES:
+        repeats = isinstance(problem, PairOracles) or problem.repeats
+        instead = "the 'parity' strategy" if repeats else "a smaller game, or 'groups' if it fits"
         raise TooLargeError(
-            f"{len(pairs):,} circuits for {problem.positions:,} positions are too large a batch "
-            f"(over {MAX_BATCH_WIRES:,} wires in all). Use the 'parity' strategy"
+            f"{circuits:,} circuits for {problem.positions:,} positions are too large a batch "
+            f"(over {MAX_BATCH_WIRES:,} wires in all). Use {instead}"
         )
+
+
+def _play(problem: Oracle | PairOracles, pairs: Pairs) -> Play:
+    require_small_batch(problem, len(pairs))
     oracles = [
         problem.two_color_oracle(*pair)
         if isinstance(problem, PairOracles)
@@ -84,7 +91,7 @@ def _play(problem: Oracle | PairOracles, pairs: Pairs) -> Play:
         Circuit([FindTwoColorPositions(o)], o.registers.guess, 1, checks=_checks(o, spare))
         for o in oracles
     ]
-    return _decode(problem, pairs, answers)
+    return decode_pairs(problem, pairs, answers)
 
 
 def _spare_columns(problem: Oracle | PairOracles) -> int:
@@ -105,7 +112,10 @@ def _posterior(
     return pair_posterior(ones, shots, pairs, problem.colors)
 
 
-def _decode(problem: Oracle | PairOracles, pairs: Pairs, answers: Sequence[Outcomes]) -> Answer:
+def decode_pairs(
+    problem: Oracle | PairOracles, pairs: Pairs, answers: Sequence[Outcomes]
+) -> Answer:
+    """Each position's likeliest colour, from circuits that marked where it is in these pairs."""
     shares = np.array([outcomes.marginals[:, 1] for outcomes in answers]).T
     if sampled := [outcomes for outcomes in answers if isinstance(outcomes, Shots)]:
         scores = _posterior(problem, pairs, sampled, [None] * len(pairs))
