@@ -1,14 +1,15 @@
 """Knuth's minimax player ("The computer as master mind", 1977)."""
 
-from functools import lru_cache
-from itertools import product
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pl_mastermind.candidates import all_codes
 from pl_mastermind.errors import TooLargeError
-from pl_mastermind.strategies.base import Strategy
+from pl_mastermind.game import code_count
+from pl_mastermind.strategies.base import Play, Strategy
 from pl_mastermind.strategies.guessing import Player, guessing
 from pl_mastermind.templates.oracle import Oracle, require_full_count, require_white
 
@@ -19,10 +20,10 @@ MAX_SIDE = 32
 class _Game:
     """Every code of one game, the answer to every guess, and the moves worked out so far."""
 
-    def __init__(self, positions: int, colors: int) -> None:
-        self.codes = list(product(range(colors), repeat=positions))
+    def __init__(self, positions: int, colors: int, repeats: bool) -> None:
+        codes = all_codes(positions, colors, repeats).T
+        self.codes = list(map(tuple, codes.tolist()))
         self._base = positions + 1
-        codes = np.array(self.codes, dtype=np.uint8)
         # An answer is numbered black·(n + 1) + white, which is black·n + (black + white).
         self.answers = np.zeros((len(codes),) * 2, dtype=np.min_scalar_type(self._base**2))
         for column in codes.T:
@@ -49,9 +50,9 @@ class _Game:
 _game = lru_cache(maxsize=2)(_Game)
 
 
-def knuth_player(positions: int, colors: int) -> Player:
+def knuth_player(positions: int, colors: int, repeats: bool = True) -> Player:
     """Always play the guess that leaves the fewest possible secrets in the worst case."""
-    game = _game(positions, colors)
+    game = _game(positions, colors, repeats)
     possible = np.arange(len(game.codes))
     while len(possible):
         move = game.move(possible)
@@ -64,16 +65,24 @@ def _require(oracle: Oracle) -> None:
     require_white(oracle)
     require_full_count(oracle)
     positions, colors = oracle.positions, oracle.colors
-    if max(positions, colors) > MAX_SIDE or colors**positions > MAX_CODES:
+    if (
+        max(positions, colors) > MAX_SIDE
+        or code_count(positions, colors, oracle.repeats) > MAX_CODES
+    ):
+        codes = f"{colors}^{positions}" if oracle.repeats else f"{colors}!/{colors - positions}!"
         raise TooLargeError(
             f"it scores every code against every other, so it plays games of at most "
-            f"{MAX_CODES:,} codes and {MAX_SIDE} colours or positions, not {colors}^{positions}"
+            f"{MAX_CODES:,} codes and {MAX_SIDE} colours or positions, not {codes}"
         )
+
+
+def _play(oracle: Oracle) -> Play:
+    return guessing(partial(knuth_player, repeats=oracle.repeats), white=True)(oracle)
 
 
 def _most_guesses(oracle: Oracle) -> int:
     """The depth of the whole game tree."""
-    game = _game(oracle.positions, oracle.colors)
+    game = _game(oracle.positions, oracle.colors, oracle.repeats)
 
     def depth(possible: NDArray[Any]) -> int:
         if len(possible) <= 2:
@@ -91,8 +100,9 @@ KNUTH = Strategy(
     "classical",
     _require,
     _most_guesses,
-    guessing(knuth_player, white=True),
+    _play,
     _most_guesses,
     lambda _: 1,
     needs_white=True,
+    guesses_repeats=False,
 )
