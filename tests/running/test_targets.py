@@ -68,11 +68,14 @@ def test_past_the_emulator_there_is_a_labelled_estimate(monkeypatch):
 
 @pytest.mark.parametrize("strategy", mm.STRATEGIES)
 def test_every_strategy_compiles(strategy):
-    white = strategy in ("black-white", "knuth")
+    white = strategy in ("black-white", "knuth", "sieve")
     secret, colors = {"binary": ((1, 0), 2), "hunziker-meyer": ((2,), 4)}.get(strategy, ((2, 1), 3))
     if strategy == "parallel":
         secret, colors = (3,), 5
-    oracle = (mm.BlackWhitePegOracle if white else mm.BlackPegOracle)(secret, colors)
+    if strategy in ("sieve", "shifted", "groups"):
+        secret, colors = (3,), 4
+    kind = mm.BlackWhitePegOracle if white else mm.BlackPegOracle
+    oracle = kind(secret, colors, repeats=strategy not in ("shifted", "groups", "swaps"))
     solution = mm.solve(oracle, strategy, "sv1", shots=50)
     assert (solution.secret, solution.probability, solution.estimated) == (secret, 1, False)
     assert solution.queries == mm.solve(oracle, strategy).queries

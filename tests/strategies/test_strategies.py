@@ -11,7 +11,8 @@ from pl_mastermind.solving import play_out
 from pl_mastermind.strategies import TABLE, objection
 from pl_mastermind.templates.queries import expand_to_queries, is_query
 
-QUANTUM = [name for name, strategy in TABLE.items() if strategy.kind != "classical"]
+# test_no_repeats.py has the quantum strategies for the game without repeated colours.
+QUANTUM = [name for name, s in TABLE.items() if s.kind != "classical" and s.guesses_repeats]
 EXACT = [name for name, strategy in TABLE.items() if strategy.exact]
 BLACK_PEG = [name for name in QUANTUM if not TABLE[name].needs_white]
 CERTAIN = 1 - 1e-10
@@ -29,7 +30,7 @@ def fits(strategy, positions, colors, **options):
 
 def assert_solves(strategy, secret, colors, device="lightning.qubit", **options):
     oracle = oracle_for(strategy, secret, colors, **options)
-    solution = mm.solve(oracle, strategy, device)
+    solution = mm.solve(oracle, strategy, device, seed=sum(secret))
     assert solution.secret == tuple(secret)
     assert solution.probability >= CERTAIN
     assert (solution.strategy, solution.device, solution.exact) == (strategy, device, True)
@@ -61,7 +62,9 @@ LARGER = [(7, 2, None), (4, 3, 6), (3, 4, 5), (1, 7, 6), (1, 9, 2), (3, 4, 12)]
 def test_random_secrets_of_larger_games(strategy, positions, colors, modulus, method):
     secret = seeded_secret(positions, colors, seed=positions + colors)
     # The wider circuits are tested gate by gate in the form that has fewer wires.
-    wide = method == "fourier" and strategy in ("knuth", "black-white", "parallel", "inner-product")
+    wide = method == "fourier" and (
+        TABLE[strategy].needs_white or strategy in ("parallel", "inner-product")
+    )
     device = "mastermind.qubit" if wide else "lightning.qubit"
     assert_solves(strategy, secret, colors, device, modulus=modulus, method=method)
 
