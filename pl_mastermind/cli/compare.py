@@ -47,6 +47,7 @@ def compare(
         colors,
         method=method,
         modulus=game.modulus,
+        repeats=game.repeats,
         device=device,
         shots=shots,
         seed=game.seed,

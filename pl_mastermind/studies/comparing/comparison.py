@@ -62,6 +62,10 @@ class Comparison:
     """The T gates besides those Toffoli gates. Each rotation is charged as dozens."""
     modulus: int | None = None
     """The counter's modulus. At the number of positions or below, the oracle gives less away."""
+    repeats: bool = True
+    """Whether the secret and the guesses could have a colour twice."""
+    random: bool = False
+    """Whether the strategy makes random choices, so that another seed gives other figures."""
 
     def _repr_html_(self) -> str:
         return comparison_html([self])
@@ -82,6 +86,7 @@ def compare(
     *,
     method: str = "fourier",
     modulus: int | None = None,
+    repeats: bool = True,
     device: Any = "auto",
     shots: int | None = None,
     seed: int | None = None,
@@ -98,19 +103,20 @@ def compare(
     rows.positions = len(code)
     with unrecorded():
         black, both = (
-            kind(code, colors, method=method, modulus=modulus)
+            kind(code, colors, method=method, modulus=modulus, repeats=repeats)
             for kind in (BlackPegOracle, BlackWhitePegOracle)
         )
         games = [(s, both if s.needs_white else black) for s in TABLE.values()]
         fitting = [game for game in games if objection(*game) is None]
         if not fitting:
+            remedy = f"an even one, or one of at least {black.positions + 1}"
             raise ValueError(
-                f"no strategy fits {black.colors} colours with the modulus {black.modulus}. Use an "
-                f"even one, or one of at least {black.positions + 1}"
+                f"no strategy fits {black.colors} colours with the modulus {black.modulus}. Use "
+                f"{remedy if repeats else 'a multiple of 4'}"
             )
         for strategy, oracle in tracked(fitting, "Comparing strategies"):
             runner = SimulatorRunner(device, shots, seed)
-            rows.append(_row(strategy, oracle, code, runner, coster))
+            rows.append(_row(strategy.seeded(runner.dice(seed)), oracle, code, runner, coster))
     return rows
 
 
@@ -121,10 +127,12 @@ def _row(
         strategy=strategy.name,
         kind=strategy.kind,
         exact=strategy.exact,
-        floor=query_floor(strategy, oracle.positions, oracle.colors),
+        floor=query_floor(strategy, oracle.positions, oracle.colors, oracle.repeats),
         queries=0,
         circuits=0,
         modulus=oracle.modulus,
+        repeats=oracle.repeats,
+        random=strategy.is_random,
     )
     circuits: list[Circuit] = []
 

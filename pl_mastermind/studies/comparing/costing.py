@@ -15,6 +15,7 @@ from pl_mastermind.templates.blocks.operators import BlockOperator
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 from pl_mastermind.templates.oracles.codemaker import Codemaker
 from pl_mastermind.templates.oracles.fourier_counter import suits_fourier
+from pl_mastermind.templates.oracles.group_oracle import GroupOracle
 from pl_mastermind.templates.queries import expand_to_gates
 
 # An oracle's guess wires, times its passes over them. Runs are counted without being built.
@@ -119,6 +120,9 @@ class Coster:
     def _template(self, template: Template) -> GateCost:
         if isinstance(template, Codemaker):
             _require_few_passes(template)
+        if isinstance(template, GroupOracle):
+            # Listing each position's arithmetic is slow, so a call too large is refused before.
+            self._part(template.inner)
         if not isinstance(template, BlockOperator):
             return self._sum(template.outline())
         if isinstance(template, ColorFourier) and template.colors != 2**template.width:

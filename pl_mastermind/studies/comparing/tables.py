@@ -34,7 +34,7 @@ def cells(row: Comparison, short: bool = False) -> list[str]:
 
     rough = "~" if row.estimated else ""
     return [
-        row.strategy,
+        row.strategy + "*" * row.random,
         count(row.queries, "<=" if row.estimated else ""),
         count(row.floor, rounding=int.__floordiv__),
         _probability(row, short),
@@ -52,6 +52,10 @@ def notes(rows: Sequence[Comparison], positions: int) -> list[str]:
     lines = ["Floor: a lower bound on worst-case queries, which need not be reached."]
     if (modulus := rows[0].modulus) and modulus <= positions:
         lines.append(f"Modulus {modulus}: this oracle gives the pegs only mod {modulus}.")
+    if not rows[0].repeats:
+        lines.append("No repeats: neither the secret nor any guess has a colour twice.")
+    if any(row.random for row in rows):
+        lines.append("A star: the queries are random, and another seed gives other figures.")
     return lines + [f"{row.strategy}: {row.note}" for row in rows if row.note]
 
 

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from pl_mastermind.limits import color_count
-from pl_mastermind.phases import long_parameters, parallel_queries
+from pl_mastermind.game import checked_repeats, require_enough_colors
+from pl_mastermind.limits import color_count, position_count
+from pl_mastermind.phases import long_parameters
 from pl_mastermind.running.faults import NONE
 from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.strategies import TABLE, objection
+from pl_mastermind.studies.comparing.floors import adaptive_floor, non_adaptive_floor
 from pl_mastermind.studies.learning.curve import cosine_series
 from pl_mastermind.studies.learning.fit import Fit
 from pl_mastermind.studies.learning.learning import bench_of
@@ -24,6 +26,7 @@ from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 
 _COST_LABELS = {"black-pegs": "expected share of black pegs", "probability": "P(whole secret)"}
+_FLOORS = (("adaptive", adaptive_floor, "+"), ("non-adaptive", non_adaptive_floor, "x"))
 
 
 def plot_landscape(fit: Fit, *, ax: Any = None) -> Any:
@@ -119,12 +122,23 @@ def plot_phases(results: Iterable[Fit | SweepRow], *, ax: Any = None) -> Any:
 
 
 def plot_queries(
-    colors: Iterable[int] = range(4, 65), *, positions: int = 4, ax: Any = None
+    colors: Iterable[int] = range(4, 65),
+    *,
+    positions: int = 4,
+    repeats: bool = True,
+    ax: Any = None,
 ) -> Any:
-    """Each strategy's most queries against the number of colours, and the two floors."""
-    counts = sorted(set(map(color_count, colors)))
+    """Each strategy's most queries against the number of colours, and the floors.
+
+    Without `repeats`, numbers of colours below `positions` make no game, and are left out.
+    """
+    counts, positions = sorted(set(map(color_count, colors))), position_count(positions)
+    if not checked_repeats(repeats):
+        require_enough_colors(positions, max(counts, default=positions))
+        counts = [k for k in counts if k >= positions]
+    secret = [0] * positions if repeats else list(range(positions))
     with unrecorded():
-        oracles = [BlackWhitePegOracle([0] * positions, k) for k in counts]
+        oracles = [BlackWhitePegOracle(secret, k, repeats=repeats) for k in counts]
     ax = ax or new_figure().axes[0]
     for strategy in TABLE.values():
         # Knuth's worst case takes the whole game tree, and only small games have one.
@@ -133,15 +147,19 @@ def plot_queries(
         fitting = [oracle for oracle in oracles if objection(strategy, oracle) is None]
         if fitting:
             queries = [strategy.most_queries(oracle) for oracle in fitting]
-            style = "o" if len(fitting) == 1 else "-" if strategy.exact else "--"
+            style = ":" if strategy.is_random else "-" if strategy.exact else "--"
             label = strategy.name + ("" if strategy.exact else " (not exact)")
-            ax.plot([oracle.colors for oracle in fitting], queries, style, label=label)
-    floors = {"adaptive": lambda k: long_parameters(k).iterations, "non-adaptive": parallel_queries}
-    for (kind, floor), marker in zip(floors.items(), "+x", strict=True):
-        values = [floor(k) for k in counts]
-        ax.plot(counts, values, marker, color="black", markersize=3, label=f"{kind} floor")
+            label += " (random; its worst case)" * strategy.is_random
+            where = [oracle.colors for oracle in fitting]
+            ax.plot(where, queries, "o" if len(fitting) == 1 else style, label=label)
+    for white, pegs, color in ((False, "", "black"), (True, ", white pegs", "0.6")):
+        for kind, floor, marker in _FLOORS:
+            values = [floor(positions, k, white, repeats) for k in counts]
+            if None not in values:
+                label = f"{kind} floor{pegs}"
+                ax.plot(counts, values, marker, color=color, markersize=3, label=label)
     ax.set(xlabel="colours k", ylabel="queries, at most", yscale="log")
-    ax.set_title(f"Queries with {positions} positions")
+    ax.set_title(f"Queries with {positions} positions{'' if repeats else ', without repeats'}")
     ax.legend(fontsize="x-small", loc="upper left", bbox_to_anchor=(1, 1))
     return ax
 

@@ -4,10 +4,11 @@ import pennylane as qp
 import pennylane.estimator as qre
 import pytest
 from reference import elementary_gates, seeded_secret, two_qubit_gates
+from replaying import watched
 
 import pl_mastermind as mm
 from pl_mastermind.strategies import TABLE
-from pl_mastermind.studies.comparing import comparison, costing
+from pl_mastermind.studies.comparing import comparison, costing, tables
 
 
 def by_name(rows):
@@ -16,7 +17,7 @@ def by_name(rows):
 
 def test_the_board_game():
     rows = by_name(mm.compare("3052", device="mastermind.qubit"))
-    assert set(rows) == set(mm.STRATEGIES) - {"binary"}
+    assert set(rows) == set(mm.STRATEGIES) - {"binary", "shifted", "groups", "swaps"}
     assert all(row.ran and row.solved for row in rows.values())
     floors = {name: (row.queries, row.floor) for name, row in rows.items()}
     assert floors["parity"] == floors["parallel"] == (2, 2)
@@ -49,7 +50,7 @@ def test_what_is_too_large_is_costed_without_running():
         assert (row.ran, row.probability, row.solved) == (False, None, None)
         assert "not run" in row.note
         if row.estimated:
-            assert name in ("classical", "black-white")
+            assert name in ("classical", "black-white", "sieve")
             assert row.queries >= ran[name].queries
         else:
             assert (row.queries, row.depth) == (ran[name].queries, ran[name].depth)
@@ -116,9 +117,31 @@ def test_a_fixed_angle_does_not_lend_its_cost_to_another(monkeypatch):
         assert coster.cost([diffusion]).two_qubit_gates == gates
 
 
+def test_the_game_without_repeats():
+    rows = by_name(mm.compare("70", 10, repeats=False, device="mastermind.qubit"))
+    assert all(row.solved and not row.repeats for row in rows.values())
+    # Nine colours are left for one position, and 1 + 4 + 16 + 64 < 90 codes.
+    floors = {name: row.floor for name, row in rows.items()}
+    assert floors == {"shifted": 3, "groups": 2, "swaps": 2, "knuth": 5}
+    oracle = mm.BlackPegOracle("70", 10, repeats=False, method="fourier")
+    for name in ("shifted", "groups", "swaps"):
+        _, batches = watched(TABLE[name], oracle)
+        operations = [op for batch, _ in batches for c in batch for op in c.operations]
+        assert rows[name].two_qubit_gates == two_qubit_gates(operations)
+
+
+def test_random_queries_are_marked_and_seeded(monkeypatch):
+    monkeypatch.setattr(comparison, "TABLE", {name: TABLE[name] for name in ("parity", "sieve")})
+    parity, sieve = rows = mm.compare([70, 3], 72, seed=5)
+    assert (parity.random, sieve.random, sieve.floor) == (False, True, 4)
+    assert sieve.queries == mm.solve(mm.BlackWhitePegOracle([70, 3], 72), "sieve", seed=5).queries
+    assert [tables.cells(row)[0] for row in rows] == ["parity", "sieve*"]
+    assert "the queries are random" in tables.as_markdown(rows, 2)
+
+
 def test_a_small_modulus_leaves_the_strategies_of_the_sign():
     rows = by_name(mm.compare("21", 4, modulus=2))
-    assert set(rows) == {"parity", "triples", "pairs", "parallel", "hunziker-meyer"}
+    assert set(rows) == {"parity", "triples", "pairs", "neighbors", "parallel", "hunziker-meyer"}
     assert {row.modulus for row in rows.values()} == {2}
     with pytest.raises(ValueError, match="no strategy fits 6 colours with the modulus 3"):
         mm.compare("3052", modulus=3)

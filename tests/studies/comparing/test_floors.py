@@ -1,9 +1,16 @@
-"""The classical floor, against the true values of small games and against counting by hand."""
+"""The floors, against the true values of small games and against counting by hand."""
+
+import itertools
+import math
 
 import pytest
 from reference import all_secrets, pegs
 
-from pl_mastermind.studies.comparing.floors import classical_floor
+from pl_mastermind.studies.comparing.floors import (
+    adaptive_floor,
+    classical_floor,
+    non_adaptive_floor,
+)
 
 # The fewest worst-case guesses, the winning one included, by exhaustive search, for k = 2, 3, 4…
 FEWEST = {
@@ -47,3 +54,29 @@ def test_with_white_pegs_it_is_the_depth_of_the_widest_tree(positions, colors):
     while reached < len(secrets):
         guesses, reached = guesses + 1, 1 + (len(answers) - 1) * reached
     assert classical_floor(positions, colors, white=True) == guesses
+
+
+def test_without_repeats_fewer_secrets_are_counted():
+    assert classical_floor(3, 3, white=False, repeats=False) == 3  # 1 + 3 < 6
+    assert classical_floor(2, 9, white=False, repeats=False) == 8
+    secrets, guesses, reached = math.factorial(100), 0, 0
+    while reached < secrets:
+        guesses, reached = guesses + 1, 1 + 100 * reached
+    assert classical_floor(100, 100, white=False, repeats=False) == guesses
+
+
+def test_the_adaptive_floor_with_white_pegs():
+    for positions, colors in itertools.product((2, 3, 16, 100), [*range(1, 80), 4096, 10**6]):
+        expected = math.ceil(math.sqrt((colors - math.sqrt(colors)) / (2 * positions)))
+        assert adaptive_floor(positions, colors, white=True) == expected
+    assert adaptive_floor(1, 100, white=True) == adaptive_floor(1, 100, white=False) == 8
+
+
+def test_few_guesses_notice_a_swap_of_two_positions():
+    """The step on which the floor k/8 rests."""
+    colors, secrets = 9, [(*pair, 2) for pair in itertools.permutations(range(9), 2)]
+    for guess in itertools.product(range(4), repeat=3):
+        noticed = sum(pegs((a, b, c), guess) != pegs((b, a, c), guess) for a, b, c in secrets)
+        assert noticed / len(secrets) <= 4 / colors
+    assert [non_adaptive_floor(3, k, white=True) for k in (1, 8, 9, 100)] == [0, 1, 2, 13]
+    assert non_adaptive_floor(100, 100, white=False, repeats=False) == 13
