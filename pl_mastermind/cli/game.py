@@ -12,7 +12,7 @@ import typer
 
 from pl_mastermind.cli import output
 from pl_mastermind.cli.groups import panel
-from pl_mastermind.game import random_secret
+from pl_mastermind.game import random_secret, require_no_repeat
 from pl_mastermind.limits import one_of
 from pl_mastermind.notation import Code, parse_code, spelt_out, with_free_colors
 from pl_mastermind.palettes import PALETTE, palette_names
@@ -38,7 +38,17 @@ class Rules:
     palette: Annotated[
         str | None, _game(help="letters, or your own names for the colours: red,white,blue.")
     ] = None
-    seed: Annotated[int | None, _game(help="Fixes a random secret and simulated shots.")] = None
+    no_repeats: Annotated[
+        bool, _game("--no-repeats", help="No colour stands twice in the secret, or in a guess.")
+    ] = False
+    seed: Annotated[
+        int | None, _game(help="Fixes a random secret, simulated shots and sieve's choices.")
+    ] = None
+
+    @property
+    def repeats(self) -> bool:
+        """Whether a code may have a colour twice."""
+        return not self.no_repeats
 
     @property
     def colors(self) -> int:
@@ -50,9 +60,8 @@ class Rules:
 
     def random_code(self) -> Code:
         """A secret for these rules."""
-        return random_secret(
-            4 if self.positions is None else self.positions, self.colors, self.seed
-        )
+        positions = 4 if self.positions is None else self.positions
+        return random_secret(positions, self.colors, self.seed, repeats=self.repeats)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +104,8 @@ class Game(Rules):
             raise ValueError(
                 f"--positions is {self.positions}, but the secret has {len(code)} pegs"
             )
+        if not self.repeats:
+            require_no_repeat("secret", code, self.colors)
         return code
 
     def oracle(self, method: str, strategy: str = "auto", pegs: str | None = None) -> "Oracle":
@@ -113,7 +124,7 @@ class Game(Rules):
         else:
             white = one_of("kind of pegs", pegs, ("black", "black-white")) == "black-white"
         kind = BlackWhitePegOracle if white else BlackPegOracle
-        return kind(code, self.colors, method=method, modulus=self.modulus)
+        return kind(code, self.colors, method=method, modulus=self.modulus, repeats=self.repeats)
 
     @functools.cached_property
     def _text(self) -> str | None:

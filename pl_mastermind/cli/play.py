@@ -11,13 +11,14 @@ from pl_mastermind.cli import output
 from pl_mastermind.cli.board import Board
 from pl_mastermind.cli.game import Rules
 from pl_mastermind.errors import TooLargeError
-from pl_mastermind.game import score
+from pl_mastermind.game import require_no_repeat, score
 from pl_mastermind.limits import whole_number
 from pl_mastermind.notation import Code, parse_code
 from pl_mastermind.palettes import palette_names
 
 _MOST_POSITIONS, _MOST_COLORS = 20, 26
 _GIVING_UP = ("q", "quit", "exit", "give up")
+_DEVICE = "mastermind.qubit"
 
 
 def play(
@@ -33,10 +34,10 @@ def play(
 
     from pl_mastermind.candidates import Candidates
 
-    left, out = Candidates(len(secret), rules.colors), output.console()
-    _explain(board, len(secret), turns, left.count)
+    left, out = Candidates(len(secret), rules.colors, rules.repeats), output.console()
+    _explain(board, len(secret), turns, left.count, rules.repeats)
     taken, won = 0, False
-    for guess in _guesses(board, len(secret)):
+    for guess in _guesses(board, len(secret), rules.repeats):
         taken, pegs = taken + 1, score(secret, guess)
         left.keep(guess, pegs)
         won, remark = guess == secret, f"{pegs.black} black, {pegs.white} white"
@@ -47,14 +48,13 @@ def play(
             break
     board.print_row("Secret", secret, "", 36)
     out.print(f"You {'found it in' if won else 'did not find it in'} {_plural(taken, 'guess')}.\n")
-    _show_the_others(board, secret)
+    _show_the_others(board, secret, rules.repeats)
 
 
-def _explain(board: Board, positions: int, turns: int, codes: int | None) -> None:
+def _explain(board: Board, positions: int, turns: int, codes: int | None, repeats: bool) -> None:
     out, example = output.console(), [color % board.colors for color in range(positions)]
-    out.print(
-        f"A code of {_plural(positions, 'peg')} is hidden, in these colours, which may repeat:"
-    )
+    rule = "which may repeat" if repeats else "none of them twice"
+    out.print(f"A code of {_plural(positions, 'peg')} is hidden, in these colours, {rule}:")
     out.print(Text(" ").join(board.peg(color) for color in range(board.colors)))
     out.print("A black peg means a right colour in the right place.")
     out.print("A white peg means a right colour in a wrong place.")
@@ -63,7 +63,7 @@ def _explain(board: Board, positions: int, turns: int, codes: int | None) -> Non
     out.print(f"You have {_plural(turns, 'guess')}{among}. Type one, such as {typed}, or quit.\n")
 
 
-def _guesses(board: Board, positions: int) -> Iterator[Code]:
+def _guesses(board: Board, positions: int, repeats: bool) -> Iterator[Code]:
     """What the user types, until the input ends. A line that is no guess costs no turn."""
     terminal = sys.stdin.isatty() and output.console().is_terminal
     complained = False
@@ -85,6 +85,8 @@ def _guesses(board: Board, positions: int) -> Iterator[Code]:
             guess = parse_code(line, board.colors, one_based=one_based, name="guess", palette=names)
             if len(guess) != positions:
                 raise ValueError(f"the guess has {_plural(len(guess), 'peg')}, not {positions}")
+            if not repeats:
+                require_no_repeat("guess", guess, board.colors)
         except ValueError as error:
             # Advice about options is of no use in the middle of a game.
             reason = str(error).split(". ")[0] if "--" in str(error) else error
@@ -97,22 +99,36 @@ def _guesses(board: Board, positions: int) -> Iterator[Code]:
         yield guess
 
 
-def _show_the_others(board: Board, secret: Code) -> None:
+def _show_the_others(board: Board, secret: Code, repeats: bool) -> None:
     output.load_pennylane()
+    _show_classical(board, secret, repeats)
+    _show_quantum(board, secret, repeats)
+
+
+def _show_classical(board: Board, secret: Code, repeats: bool) -> None:
     from pl_mastermind import BlackPegOracle, BlackWhitePegOracle, solve
 
-    out, device = output.console(), "mastermind.qubit"
+    out, oracle = output.console(), BlackWhitePegOracle(secret, board.colors, repeats=repeats)
     try:
-        classical = solve(BlackWhitePegOracle(secret, board.colors), "knuth", device)
+        classical = solve(oracle, "knuth", _DEVICE)
         out.print("Knuth's method plays the guess that leaves the fewest codes at worst:")
     except TooLargeError:
-        classical = solve(BlackPegOracle(secret, board.colors), "classical", device)
+        if not repeats:
+            out.print("This game is too large for Knuth's method.\n")
+            return
+        classical = solve(BlackPegOracle(secret, board.colors), "classical", _DEVICE)
         out.print("This game is too large for Knuth's method. A simpler classical player:")
     board.print_guesses(classical.guesses)
     out.print(f"It took {_plural(classical.queries, 'guess')}, the winning one included.\n")
 
-    quantum = solve(BlackPegOracle(secret, board.colors), device=device)
-    out.print("The quantum player, simulated here, asks about all codes in superposition:")
+
+def _show_quantum(board: Board, secret: Code, repeats: bool) -> None:
+    from pl_mastermind import BlackPegOracle, solve
+
+    out = output.console()
+    quantum = solve(BlackPegOracle(secret, board.colors, repeats=repeats), device=_DEVICE)
+    codes = "all codes" if repeats else "several codes"
+    out.print(f"The quantum player, simulated here, asks about {codes} in superposition:")
     board.print_row("Found", quantum.secret, f"with probability {quantum.probability:.6g}", 28)
     queries = "1 query" if quantum.queries == 1 else f"{quantum.queries} queries"
     out.print(f"It knew the code after {queries}, without any white pegs.")

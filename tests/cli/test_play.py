@@ -1,3 +1,4 @@
+import json
 import re
 
 from reference import all_secrets, pegs
@@ -45,3 +46,28 @@ def test_a_game_too_large_to_list_or_for_knuth():
     shown = play(["ABCDEFGHAB"], "-n", "10", "-k", "8", "--palette", "letters").stdout
     assert "left" not in shown
     assert "too large for Knuth's method" in shown
+
+
+def test_a_game_without_repeats():
+    secret = mm.random_secret(4, 6, 5, repeats=False)
+    result = play(["0011", "0123", str(secret)], "--no-repeats")
+    codes = [code for code in all_secrets(4, 6) if len(set(code)) == 4]
+    left = sum(pegs(code, range(4)) == pegs(secret, range(4)) for code in codes)
+    assert "repeats a colour, at pegs 1 and 2" in result.stderr
+    assert "among 360 codes" in result.stdout
+    assert f"; {left} codes left" in result.stdout
+    assert "You found it in 2 guesses" in result.stdout
+    assert "It knew the code after 5 queries" in result.stdout
+    assert "too large for Knuth" in play([], "--no-repeats", "-n", "9", "-k", "9").stdout
+
+
+def test_the_other_commands_keep_that_rule():
+    def run(line):
+        return CliRunner().invoke(app, [*line.split(), "--no-repeats"])
+
+    assert sorted(json.loads(run("solve --random -n 9 -k 9 --json").stdout)["secret"]) == [
+        *range(9)
+    ]
+    assert "repeats a colour, at pegs 2 and 3" in run("solve 3002").stderr
+    assert "7 pegs need at least 7 colours" in run("solve --random -n 7").stderr
+    assert "No repeats" in run("compare 10 -k 3").stdout
