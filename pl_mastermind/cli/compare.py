@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pl_mastermind.cli import options, output
+from pl_mastermind.cli.game import Game
 from pl_mastermind.limits import check_output_path, one_of
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ _FORMATS = {".csv": "csv", ".md": "markdown", ".tex": "latex", ".json": "json"}
 
 
 def compare(
-    game: options.Game,
+    game: Game,
     method: options.Method = "fourier",
     device: options.Device = "auto",
     shots: options.Shots = None,

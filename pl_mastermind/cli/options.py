@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from pl_mastermind.cli.game import Game as Game
 from pl_mastermind.cli.groups import panel
 
 oracle, run = panel("The oracle"), panel("The run")
