@@ -27,6 +27,8 @@ from pl_mastermind.templates.queries import count_queries
 # One row of a table should take seconds: this is the amplitudes that its queries go through.
 _MAX_WORK = 200_000_000
 _MAX_CIRCUITS = 1500
+# It differs from `pairs` only under noise, so a large game does not wait for it as well.
+_MAX_NEIGHBORS = 128
 _GATE_COUNTS = ("two_qubit_gates", "toffoli_gates", "t_gates")
 
 
@@ -152,10 +154,14 @@ def _row(
     return _costed(row, circuits, coster)
 
 
+def _most_circuits(strategy: Strategy) -> int:
+    return _MAX_NEIGHBORS if strategy.name == "neighbors" else _MAX_CIRCUITS
+
+
 def _require_quick(strategy: Strategy, oracle: Oracle) -> None:
     amplitudes = oracle.positions * 2 ** min(64, strategy.wires_per_position(oracle))
     too_long = strategy.most_queries(oracle) * max(amplitudes, 20_000) > _MAX_WORK
-    if too_long or strategy.most_circuits(oracle) > _MAX_CIRCUITS:
+    if too_long or strategy.most_circuits(oracle) > _most_circuits(strategy):
         raise TooLargeError("it would take too long for a table")
 
 
@@ -163,7 +169,7 @@ def _planned(row: Comparison, strategy: Strategy, oracle: Oracle, coster: Coster
     """Cost a strategy from its first batch, which for most is the only one."""
     queries, circuits = strategy.most_queries(oracle), strategy.most_circuits(oracle)
     worst_case = replace(row, queries=queries, circuits=circuits, estimated=True)
-    if circuits > _MAX_CIRCUITS and strategy.kind != "classical":
+    if circuits > _most_circuits(strategy) and strategy.kind != "classical":
         return worst_case
     try:
         batch = next(strategy.play(oracle))
