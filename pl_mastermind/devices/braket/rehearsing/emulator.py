@@ -75,6 +75,10 @@ class Emulation:
 
     def distribution(self) -> np.ndarray:
         """The exact probability of every outcome, with the first measured wire the highest bit."""
+        return self._distribution
+
+    @functools.cached_property
+    def _distribution(self) -> np.ndarray:
         program, aer = self._program, _aer()
         place = {qubit: index for index, qubit in enumerate(program.qubits)}
         steps = [s._replace(qubits=tuple(place[q] for q in s.qubits)) for s in self._steps]
