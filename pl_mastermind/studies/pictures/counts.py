@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from pl_mastermind.errors import TooLargeError, import_extra
-from pl_mastermind.palettes import PAINTS, PALETTE, PaletteLike, palette_names, plain
+from pl_mastermind.palettes import PaletteLike, paint_of, palette_names
 from pl_mastermind.strategies.base import MAX_SHOWN, Strategy
 from pl_mastermind.strategies.solution import Solution
 
@@ -46,7 +46,9 @@ def plot_counts(solution: Solution, *, palette: PaletteLike = None, one_based: b
     for position, shares in enumerate(solution.shares):
         ax = figure.add_subplot(rows, columns, position + 1, ylim=(0, 1))
         for place, (colors, share) in enumerate(zip(asked, shares, strict=True)):
-            _draw_bar(ax, place, share, [_paint(color, names) for color in colors], solution.shots)
+            _draw_bar(
+                ax, place, share, [paint_of(color, names) for color in colors], solution.shots
+            )
         ax.set_xticks(range(len(asked)), labels)
         ax.set_xlabel("colour" if len(asked[0]) == 1 else "either of two colours")
         ax.set_title(_finding(solution, position, one_based), fontsize="medium")
@@ -65,11 +67,6 @@ def _draw_bar(ax: Any, place: int, share: float, paints: list[str], shots: int |
     if shots:
         error = math.sqrt(max(0.0, share * (1 - share)) / shots)
         ax.errorbar(place, share, error, color="black", linewidth=1, capsize=2)
-
-
-def _paint(color: int, names: tuple[str, ...]) -> str:
-    own = PAINTS.get(plain(names[color])) if color < len(names) else None
-    return own or PAINTS[PALETTE[color % len(PALETTE)]]
 
 
 def _finding(solution: Solution, position: int, one_based: bool) -> str:
