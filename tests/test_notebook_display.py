@@ -62,6 +62,34 @@ def test_a_rehearsal_is_not_shown_as_a_hardware_run(solution):
     assert (submitted["Device"], submitted["Price"]) == ([solution.device], ["1.50 USD"])
 
 
+def test_doubt_and_the_limits_of_a_run_are_shown(solution):
+    doubts = {"confidence": 0.5, "position_confidence": (0.5, 1), "modulus": 2}
+    shown = rows(replace(solution, **doubts, noise_scale=2, idle_decay=False))
+    assert shown["Found"] == ["3? 5"]
+    assert shown["Confidence"][0].startswith("0.5 ")
+    assert "mod 2" in shown["Oracle"][0]
+    assert shown["Noise"] == ["2 × the published errors, without the decay of waiting qubits"]
+    assert not {"Confidence", "Oracle", "Noise"} & rows(solution).keys()
+
+
+def test_a_plan_shows_its_options_and_its_verdict():
+    size = {"shots": 100, "circuits": 4, "qubits": 9, "two_qubit_gates": 1200, "cost_usd": 1.78}
+    chances = {"success": 1, "cautious_success": 0.8}
+    oracle = {"method": None, "modulus": 2, "full_count": False, "command": None}
+    plan = mm.Plan([mm.Option(strategy="triples", **size, **chances, **oracle)], MARKUP, {})
+    assert rows(plan)["triples"] == [
+        "mod 2",
+        "4 × 100",
+        "9",
+        "1,200",
+        "1.78 USD",
+        "over 99%",
+        "80%",
+    ]
+    assert text(plan).endswith(MARKUP)
+    assert "pairs: too dear" in text(mm.Plan([], "Do not pay.", {"pairs": "too dear"}))
+
+
 def test_a_long_code_is_cut_short(solution):
     shown = rows(replace(solution, secret=(999,) * 100_000, colors=1000))
     assert shown["Found"] == ["999 " * 40 + "and 99,960 more"]

@@ -25,20 +25,25 @@ def solution_html(solution: "Solution") -> str:
         for number, guess in enumerate(solution.guesses, 1)
     ]
     invalid = solution.invalid_share > 1e-12
+    doubtful = {*solution.ties, *solution.doubtful}
+    modulus = solution.modulus
+    wraps = modulus is not None and modulus <= solution.positions
     rows = [
         *guesses[-_MOST_GUESSES:],
-        ("Found", markup.pegs(solution.secret, solution.colors, solution.ties)),
+        ("Found", markup.pegs(solution.secret, solution.colors, doubtful)),
         ("Strategy", solution.strategy + ("" if solution.exact else " (not exact)")),
+        ("Oracle", f"counts the pegs only mod {modulus}" if wraps else None),
         ("Probability", _probability(solution)),
+        ("Confidence", _confidence(solution.confidence)),
         ("Invalid", f"{solution.invalid_share:.2%} of code words" if invalid else None),
         ("Wires", f"{solution.wires:,}"),
         *usage_facts(solution),
     ]
     notes = []
-    if solution.ties:
-        notes.append("?: several colours tied at this peg, and the lowest was taken.")
+    if doubtful:
+        notes.append("? marks a peg at which another colour may well be the right one.")
     if solution.estimated:
-        notes.append("The circuit is too large for the emulator: the code was found without noise.")
+        notes.append("The circuit is too large to rehearse: the code was found without noise.")
     return markup.with_notes(markup.facts(rows), notes)
 
 
@@ -53,10 +58,25 @@ def usage_facts(usage: Usage) -> list[tuple[str, object]]:
         ("Queries", f"{usage.queries:,}{circuits}"),
         ("Shots", None if usage.shots is None else f"{usage.shots:,} a circuit"),
         ("Device", usage.device + " (emulated, not a hardware run)" * bool(usage.emulated)),
+        ("Noise", _noise(usage)),
         ("Compiled", compiled),
         ("Price", f"{price} if it were submitted" if price and usage.emulated else price),
         ("Record", usage.record),
     ]
+
+
+def _noise(usage: Usage) -> str | None:
+    if usage.noise_scale is None:
+        return None
+    scale = f"{usage.noise_scale:g} × the published errors"
+    return scale + ", without the decay of waiting qubits" * (usage.idle_decay is False)
+
+
+def _confidence(confidence: float | None) -> str | None:
+    if confidence is None:
+        return None
+    figure = "over 0.999" if confidence > 0.999 else f"{confidence:.3g}"
+    return f"{figure} (that this is the secret)"
 
 
 def _probability(solution: "Solution") -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from pl_mastermind import markup
 from pl_mastermind.devices.braket.targets.money import dollars
 
 SAFE, LIKELY = 0.99, 0.9
@@ -47,6 +48,25 @@ class Plan(list[Option]):
     ) -> None:
         super().__init__(options)
         self.verdict, self.left_out = verdict, dict(left_out)
+
+    def _repr_html_(self) -> str:
+        headings = ("Strategy", "Counter", "Shots", "Qubits", "2q gates", "Price", "Success")
+        table = markup.table((*headings, "With noise doubled"), map(_cells, self))
+        reasons = [] if self else [f"{name}: {why}" for name, why in self.left_out.items()]
+        return markup.with_notes(table, [*reasons, self.verdict])
+
+
+def _cells(option: Option) -> list[object]:
+    return [
+        option.strategy,
+        "full" if option.full_count else f"mod {option.modulus}",
+        f"{option.circuits} × {option.shots:,}",
+        option.qubits,
+        f"{option.two_qubit_gates:,}",
+        dollars(option.cost_usd),
+        percent(option.success),
+        percent(option.cautious_success),
+    ]
 
 
 def rank(option: Option) -> tuple[float, float, bool]:
