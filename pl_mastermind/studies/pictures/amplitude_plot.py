@@ -20,6 +20,7 @@ from pl_mastermind.templates.oracle import Oracle, OracleTemplate, take_oracle
 from pl_mastermind.templates.searches.adaptive_search import AdaptiveSearch
 
 _MOST_COLORS = 64
+_MOST_PEGS = 100_000
 _MOST_BARS_IN_A_ROW = 1000
 _MOST_ROWS = 24
 _DEFAULT_PEGS = 8
@@ -39,6 +40,8 @@ class _Search(NamedTuple):
 
     name: str
     operations: Sequence[Operator]
+    on_colors: bool = True
+    """If not, the pegs' wires hold flags, or the colours of a smaller game."""
 
 
 def plot_amplitudes(
@@ -57,7 +60,7 @@ def plot_amplitudes(
     A bar is the size of a colour's amplitude, and the dial under it is that amplitude's phase. A
     peg that is entangled with other wires has no dials, and its bars are the square roots of the
     probabilities. All are read from the circuit as it runs on mastermind.qubit, without noise.
-    It takes up to 64 colours, 24 rows and 1000 bars a row.
+    It takes games of up to 100,000 pegs and 64 colours, and shows up to 24 rows of 1000 bars.
 
     Args:
         oracle: The codemaker, or a search on one, such as ``ParitySearch(oracle, phases=[1, 2])``.
@@ -75,6 +78,7 @@ def plot_amplitudes(
     import_extra("matplotlib", "plot", "Plotting")
     with unrecorded():
         game = take_oracle(oracle.oracle if isinstance(oracle, OracleTemplate) else oracle)
+        _require_few("pegs", game.positions, _MOST_PEGS, "Use a shorter secret")
         searches = _searches(oracle, strategy, phi, iterations, circuit)
         first = searches[0].operations[0]
         # Some strategies search a smaller game, whose colours are not those of the board.
@@ -92,12 +96,13 @@ def plot_amplitudes(
     if ax is None:
         inches = len(runs[0]) * max(1.3, 0.13 * (searched.colors + 2))
         ax = new_figure(size=(max(6.4, min(inches + 1.4, 40)), 1.15 * len(rows) + 1.3)).axes[0]
-    on_board = searched.colors == game.colors
+    on_board = searches[0].on_colors
     paints = [paint_of(color, names) if on_board else "0.6" for color in range(searched.colors)]
     _draw_rows(ax, rows, paints)
-    bars = f"the {searched.colors} colours that this circuit chooses among"
+    last = searched.colors - 1
+    bars = f"colours 0 to {last}" if on_board else f"the values 0 to {last} on a peg's wires"
     ax.set_xlabel(
-        f"Bars: the amplitudes of {f'colours 0 to {game.colors - 1}' if on_board else bars}.  "
+        f"Bars: the amplitudes of {bars}.  "
         "Dials: their phases.\nA percentage is a probability: the bar's height, squared.",
         fontsize="small",
     )
@@ -119,7 +124,7 @@ def _searches(
                 f"this {subject.name} is a circuit already, so strategy, phi, iterations and "
                 "circuit do not apply. Leave them out, or pass the oracle"
             )
-        return [_Search(subject.name, [subject])]
+        return [_Search(subject.name, [subject], not hasattr(subject, "result_wires"))]
     if not tuned:
         chosen = choose_strategy(strategy, subject)
         if chosen.kind == "classical":
@@ -128,7 +133,8 @@ def _searches(
                 "are no amplitudes to show. Try 'auto'"
             )
         name = chosen.name + f", circuit {circuit}" * (chosen.most_circuits(subject) > 1)
-        return [_Search(name, nth_circuit(chosen.play(subject), circuit).operations)]
+        shown = nth_circuit(chosen.play(subject), circuit)
+        return [_Search(name, shown.operations, tuple(shown.measured) == subject.registers.guess)]
     if strategy not in ("auto", "adaptive") or circuit != 1:
         raise ValueError(
             "phi and iterations belong to the one circuit of the strategy 'adaptive'. For other "

@@ -91,6 +91,19 @@ def test_a_later_circuit_shows_its_two_colours():
     assert "circuit 2" in ax.get_title()
 
 
+def test_flags_are_not_painted_as_colours():
+    flags = mm.FindColors(mm.BlackWhitePegOracle("1", 3), [1], filler=0, filler_count=0)
+    for arguments in ([flags], [mm.BlackPegOracle("10", 3, repeats=False), "shifted"]):
+        ax = mm.plot_amplitudes(*arguments)
+        assert len({bar.get_facecolor() for bar in ax.containers[0]}) == 1
+        assert "colours" not in ax.get_xlabel()
+
+
+def test_too_many_pegs():
+    with pytest.raises(mm.TooLargeError, match="at most 100,000 pegs"):
+        mm.plot_amplitudes(mm.BlackPegOracle([0] * 100_001, 2))
+
+
 def test_an_entangled_peg_has_no_dials():
     ax = mm.plot_amplitudes(mm.BlackPegOracle("1", 2), "inner-product")
     with_dials = set(ax.collections[0].get_offsets()[:, 0] // 4)
