@@ -145,7 +145,7 @@ def _rate_model() -> tuple[Array, Array, Array]:
         [0, 0.004, 0.02, 0.08, 0.2, 0.3, 0.37, 0.42, 0.46, 0.49, 0.52, 0.56, 0.62, 0.75]
     )
     # Mostly a little below one half, since qubits decay and a failed query tends to read 0.
-    chances = 0.7 * np.diff(ndtr((edges - 0.47) / 0.05)) + 0.3 * np.diff(edges) / edges[-1]
+    chances = 0.98 * np.diff(ndtr((edges - 0.47) / 0.05)) + 0.02 * np.diff(edges) / edges[-1]
     signal, failed = (a.ravel() for a in np.meshgrid(_SIGNALS, (edges[1:] + edges[:-1]) / 2))
     prior = np.log(np.outer(chances, _SIGNAL_CHANCES).ravel())
     # Circuits differ in their qubits, and so in their bias and in their signal.

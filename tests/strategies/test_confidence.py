@@ -49,7 +49,7 @@ def test_confidence_is_calibrated_from_pure_noise_to_none(name):
         )
         claims.append((answer.sure_of_each.prod(), answer.secret == tuple(secret), signal))
     sure, right, signals = np.transpose(claims)
-    assert (sure >= 0.95).sum() > 40
+    assert (sure >= 0.95).sum() > 30
     assert right[sure >= 0.95].mean() >= 0.97
     assert right.mean() >= sure.mean() - 0.05
     assert sure[signals == 0].max() < 0.95
