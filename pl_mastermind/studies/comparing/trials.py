@@ -58,8 +58,10 @@ class Trial:
     def _codes(self, shots: int) -> NDArray[Any]:
         """A Bayesian bootstrap: each run weighs the pool anew, as that is only a sample too."""
         strategy, problem, circuits, *_ = self._contender
-        rng, pools = self._rng, self._pools
-        repeats = [rng.multinomial(shots, rng.dirichlet(np.ones(len(p)), _RUNS)) for p in pools]
+        pools, counts = zip(
+            *(np.unique(p, axis=0, return_counts=True) for p in self._pools), strict=True
+        )
+        repeats = [self._rng.multinomial(shots, self._rng.dirichlet(c, _RUNS)) for c in counts]
         if strategy.decode_runs:
             return strategy.decode_runs(problem, list(map(shots_of, circuits, pools)), repeats)
 

@@ -2,6 +2,7 @@ import dataclasses
 import json
 import shlex
 
+import numpy as np
 import pennylane as qp
 import pytest
 from typer.testing import CliRunner
@@ -50,9 +51,9 @@ def test_the_chances_are_those_of_fresh_rehearsals(tmp_path):
     [option] = [o for o in mm.plan(oracle, target, 0.31, seed=1) if o.strategy == "parity"]
     assert option.shots == 10
     for scale, chance in ((1, option.success), (2, option.cautious_success)):
-        device = qp.device("mastermind.braket", target=target, seed=2, noise_scale=scale)
-        wins = sum(mm.solve(oracle, "parity", device, 10).secret == (2,) for _ in range(100))
-        assert wins / 100 == pytest.approx(chance, abs=0.2)
+        [shares] = mm.solve(oracle, "parity", target, 1000, seed=2, noise_scale=scale).shares
+        runs = np.random.default_rng(0).multinomial(10, shares, 2000)
+        assert np.mean(runs.argmax(axis=1) == 2) == pytest.approx(chance, abs=0.13)
     assert option.success > option.cautious_success + 0.1
 
 
