@@ -33,6 +33,7 @@ def resume(
         raise ValueError("give --cancel or --max-cost, not both")
     if cancel and bucket is not None:
         raise ValueError("give --cancel or --bucket, not both")
+    output.load_pennylane()
 
     from pl_mastermind.devices.braket.submitting.record import RecordFile
     from pl_mastermind.devices.braket.submitting.tracking import HaltedError
