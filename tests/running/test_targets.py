@@ -53,17 +53,17 @@ def test_a_rehearsal_needs_no_account_and_says_what_it_is(aws, monkeypatch):
 
 
 def test_past_the_emulator_there_is_a_labelled_estimate(monkeypatch):
-    monkeypatch.setattr("pl_mastermind.devices.braket.rehearsing.emulator.MAX_SEARCH_QUBITS", 13)
-    line = "solve 305214 --device ionq-forte-enterprise --shots 100"
+    monkeypatch.setattr("pl_mastermind.devices.braket.rehearsing.emulator.MAX_SEARCH_QUBITS", 5)
+    line = "solve 35 --device ionq-forte-enterprise --shots 100"
     text, values = command(line).stdout, json.loads(command(line + " --json").stdout)
     assert "solved" not in text
     assert values["confidence"] is None
     assert "an estimate from error rates, not measured" in text
     assert (values["emulated"], values["estimated"], values["cost_usd"]) == (True, True, 8.30)
-    assert (values["secret"], values["queries"], values["circuits"]) == ([3, 0, 5, 2, 1, 4], 2, 1)
-    assert values["qubits"] > 13
+    assert (values["secret"], values["queries"], values["circuits"]) == ([3, 5], 2, 1)
+    assert values["qubits"] > 5
     two_qubit_errors_alone = (1 - 0.0075 * 5 / 4) ** values["two_qubit_gates"]
-    assert 0.2 < values["probability"] / two_qubit_errors_alone < 1
+    assert 0.5 < values["probability"] / two_qubit_errors_alone < 1
 
 
 @pytest.mark.parametrize("strategy", mm.STRATEGIES)

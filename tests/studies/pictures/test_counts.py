@@ -40,8 +40,8 @@ def test_bars_are_the_shares_of_a_search_that_is_not_exact():
 
 
 def test_the_command_saves_the_picture_of_a_wrong_answer_too(tmp_path):
-    line = f"solve 10 -k 2 --device iqm-garnet --plot {tmp_path}/counts.png"
-    wrong = CliRunner().invoke(app, f"{line} -k 3 --strategy adaptive --over-rotation 1.5".split())
+    line = f"solve 2 -k 3 --plot {tmp_path}/counts.png"
+    wrong = CliRunner().invoke(app, f"{line} --depolarizing 0.75".split())
     assert wrong.exit_code == 1
     assert (tmp_path / "counts.png").read_bytes().startswith(b"\x89PNG")
     refused = CliRunner().invoke(app, f"{line} --strategy knuth".split())
