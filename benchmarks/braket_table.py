@@ -1,19 +1,18 @@
-"""Prints the tables of docs/braket.md. Needs the qpu extra, and no AWS account."""
+"""Prints the table of small games in docs/braket.md. Needs the qpu extra, and no AWS account."""
 
 import itertools
+
+import numpy as np
 
 import pl_mastermind as mm
 from pl_mastermind.devices.braket.compiling.compiler import Compiler
 from pl_mastermind.devices.braket.lookup import find_target
-from pl_mastermind.devices.braket.rehearsing import emulator
+from pl_mastermind.devices.braket.rehearsing.emulator import Emulation
 from pl_mastermind.devices.braket.targets.money import dollars
 
-QPUS = ("iqm-garnet", "iqm-emerald", "ionq-forte-enterprise", "rigetti-cepheus")
-GAMES = ((2, 2), (2, 4), (3, 4), (4, 4), (2, 6), (4, 6))
+QPUS = ("iqm-garnet", "iqm-emerald", "ionq-forte-enterprise", "rigetti-cepheus", "aqt-ibex")
+GAMES = ((2, 2), (2, 4), (3, 4), (2, 6))
 SHOTS = 1000
-# If the other shots were uniform noise, the right colour would then lead any other by more than
-# three standard deviations at 1000 shots.
-ENOUGH = 0.1
 
 
 def compile_game(compiler, positions, colors):
@@ -21,59 +20,21 @@ def compile_game(compiler, positions, colors):
     secret = [(position + 1) % colors for position in range(positions)]
     oracle = mm.BlackPegOracle(secret, colors)
     outcome = int("".join(format(color, f"0{oracle.block_width}b") for color in secret), 2)
-    return compiler.compile([mm.ParitySearch(oracle)], list(oracle.guess_wires)), outcome
+    return compiler.compile([mm.ParitySearch(oracle)], list(oracle.guess_wires), True), outcome
 
 
-def game_row(compiler, positions, colors):
-    program, outcome = compile_game(compiler, positions, colors)
-    emulated = (
-        "" if emulator.obstacle(program) else f"{emulator.distribution(program)[outcome]:.3f}"
-    )
-    return [
-        compiler.target.name,
-        f"{positions}×{colors}",
-        len(program.qubits),
-        program.two_qubit_gates,
-        emulated,
-        f"{program.error_free_probability():.3f}",
-        f"{colors**-positions:.3f}",
-    ]
-
-
-def most_positions(compiler, colors):
-    """The last length before the first that does not fit, or has too few shots without an error."""
-    for positions in itertools.count(1):
-        try:
-            program, _ = compile_game(compiler, positions, colors)
-        except mm.TooLargeError:
-            return positions - 1
-        if program.error_free_probability() < ENOUGH:
-            return positions - 1
-
-
-def target_row(compiler):
-    price = compile_game(compiler, 2, 4)[0].price(SHOTS)
-    longest = [most_positions(compiler, colors) for colors in (2, 4, 6)]
-    return [compiler.target.name, dollars(price), *longest]
-
-
-def print_table(header, rows):
-    for row in itertools.chain([header, ["---"] * len(header)], rows):
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
-    print()
-
-
-def main():
-    compilers = [Compiler(find_target(name)) for name in QPUS]
-    print_table(
-        ["Target", "Game", "Qubits", "Two-qubit gates", "Emulated", "Error-free", "Chance"],
-        (game_row(compiler, *game) for compiler in compilers for game in GAMES),
-    )
-    print_table(
-        ["Target", f"{SHOTS} shots", "Pegs, 2 colours", "4 colours", "6 colours"],
-        map(target_row, [*compilers, Compiler(find_target("sv1"))]),
-    )
+def target_row(name):
+    compiler, cells = Compiler(find_target(name)), []
+    for positions, colors in GAMES:
+        program, outcome = compile_game(compiler, positions, colors)
+        bits = Emulation(program).sample(SHOTS, np.random.default_rng(0))
+        share = np.mean(bits @ 2 ** np.arange(bits.shape[1])[::-1] == outcome)
+        cells.append(f"{share:.2f} ({program.two_qubit_gates})")
+    return [name, dollars(program.price(SHOTS)), *cells]
 
 
 if __name__ == "__main__":
-    main()
+    header = ["Target", f"{SHOTS} shots", *(f"{n}×{k}" for n, k in GAMES)]
+    chance = ["A blind guess", "", *(f"{k**-n:.2f}" for n, k in GAMES)]
+    for row in itertools.chain([header, ["---"] * len(header)], map(target_row, QPUS), [chance]):
+        print("| " + " | ".join(row) + " |", flush=True)
