@@ -160,6 +160,9 @@ def _most_circuits(strategy: Strategy) -> int:
 
 def _require_quick(strategy: Strategy, oracle: Oracle) -> None:
     amplitudes = oracle.positions * 2 ** min(64, strategy.wires_per_position(oracle))
+    if strategy.is_random:
+        # Only a run shows its queries. It takes few of the worst case's, and lists few amplitudes.
+        amplitudes = len(oracle.guess_wires)
     too_long = strategy.most_queries(oracle) * max(amplitudes, 20_000) > _MAX_WORK
     if too_long or strategy.most_circuits(oracle) > _most_circuits(strategy):
         raise TooLargeError("it would take too long for a table")
