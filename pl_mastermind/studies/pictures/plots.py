@@ -148,6 +148,8 @@ def plot_queries(
         if fitting:
             queries = [strategy.most_queries(oracle) for oracle in fitting]
             style = ":" if strategy.is_random else "-" if strategy.exact else "--"
+            # There are more strategies than matplotlib has colours.
+            style = "-." if strategy.kind == "classical" else style
             label = strategy.name + ("" if strategy.exact else " (not exact)")
             label += " (random; its worst case)" * strategy.is_random
             where = [oracle.colors for oracle in fitting]
