@@ -77,7 +77,8 @@ def test_the_board_game_gate_by_gate(strategy, queries):
     assert assert_solves(strategy, [3, 0, 5, 2], 6).queries == queries
 
 
-@pytest.mark.parametrize("strategy", QUANTUM)
+# In so small a game, `sieve` has the circuits of `black-white`.
+@pytest.mark.parametrize("strategy", [name for name in QUANTUM if name != "sieve"])
 def test_one_game_each_on_brakets_simulator(strategy):
     secret, colors = ((1, 0), 2) if strategy == "binary" else ((3, 1), 4)
     solution = mm.solve(oracle_for(strategy, secret, colors), strategy, "braket.local.qubit", 20)
