@@ -74,3 +74,9 @@ def test_auto_stays_with_worst_cases():
     for positions, colors in ((100, 10**4), (4, 6), (1000, 10**6)):
         oracle = mm.BlackWhitePegOracle([0] * positions, colors)
         assert choose_strategy("auto", oracle).name in ("parity", "black-white")
+
+
+def test_a_guess_that_does_not_win_sends_it_on(monkeypatch):
+    """Colour 0 is known at once, and so weak a search mostly misses the other."""
+    monkeypatch.setattr(sieve, "_iterations", lambda *_: 1)
+    assert min(assert_solves([0, 700], 1000, seed).circuits for seed in range(2)) > 6

@@ -62,7 +62,7 @@ def test_an_overlap_in_the_derivative_alone_is_seen():
         qp.Hadamard(1), qp.X(0), qp.X(3), qp.RY(angle, 2)
         kickback_state(oracle, 2, 2)
         qp.apply(oracle)
-        return qp.expval(qp.X(1) @ qp.X(2) + qp.Z(1) @ qp.X(2))
+        return qp.expval(qp.Z(1) @ qp.X(2))
 
     slopes = [
         qp.grad(qp.QNode(state, qp.device(name, wires=oracle.wires)))(qp.numpy.array(0.0))
