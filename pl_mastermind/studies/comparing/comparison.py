@@ -99,7 +99,7 @@ def compare(
     are those of `BlackPegOracle` and `solve`.
 
     >>> {row.strategy: row.queries for row in compare("21", 3) if row.kind == "non-adaptive"}
-    {'triples': 2, 'pairs': 2}
+    {'triples': 2, 'pairs': 2, 'neighbors': 2}
     """
     code, coster, rows = parse_code(secret, colors), Coster(), Comparisons()
     rows.positions = len(code)
