@@ -93,7 +93,7 @@ def test_a_later_circuit_shows_its_two_colours():
 
 def test_flags_are_not_painted_as_colours():
     flags = mm.FindColors(mm.BlackWhitePegOracle("1", 3), [1], filler=0, filler_count=0)
-    for arguments in ([flags], [mm.BlackPegOracle("10", 3, repeats=False), "shifted"]):
+    for arguments in ([flags], [mm.BlackPegOracle("10", 4, repeats=False), "shifted"]):
         ax = mm.plot_amplitudes(*arguments)
         assert len({bar.get_facecolor() for bar in ax.containers[0]}) == 1
         assert "colours" not in ax.get_xlabel()
