@@ -106,7 +106,8 @@ def test_a_fit_stands_beside_longs_phase(fit):
 
 def test_a_comparison_is_a_list_and_a_table(comparison):
     shown = rows(comparison)
-    assert list(shown) == ["Strategy", *(row.strategy for row in comparison)]
+    names = [name.removesuffix("*") for name in shown]
+    assert names == ["Strategy", *(row.strategy for row in comparison)]
     assert shown["binary"][shown["Strategy"].index("Queries")] == "1"
     assert list(rows(comparison[0])) == ["Strategy", comparison[0].strategy]
     assert pickle.loads(pickle.dumps(comparison)) == list(comparison)

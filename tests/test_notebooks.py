@@ -47,4 +47,4 @@ def test_a_notebook_gives_what_it_shows(name, capsys, tmp_path, monkeypatch):
         assert figures == sum("image/png" in output for output in stored), STALE
         # The figures in a table can hang on shots and on rounding, so only its rows are compared.
         shown = value._repr_html_() if hasattr(value, "_repr_html_") else ""
-        assert row_names(shown) == row_names(html), STALE
+        assert row_names(shown or "") == row_names(html), STALE
