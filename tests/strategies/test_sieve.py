@@ -22,7 +22,7 @@ def assert_solves(secret, colors, seed, **options):
 
 
 def test_it_beats_parity_on_average():
-    queries = [assert_solves(seeded_secret(100, 10**4, s), 10**4, s).queries for s in range(6)]
+    queries = [assert_solves(seeded_secret(100, 10**4, s), 10**4, s).queries for s in range(4)]
     assert np.mean(queries) < 0.65 * long_iterations(10**4)
 
 

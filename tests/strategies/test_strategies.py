@@ -24,6 +24,8 @@ def oracle_for(strategy, secret, colors, **options):
 
 
 def fits(strategy, positions, colors, **options):
+    if strategy == "sieve" and 2 < colors < 3 * positions:
+        return False  # it would only repeat the games of `black-white`
     oracle = oracle_for(strategy, [0] * positions, colors, **options)
     return objection(TABLE[strategy], oracle) is None
 

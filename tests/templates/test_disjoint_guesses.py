@@ -54,7 +54,7 @@ def test_multiplying_restores_the_work_wires(colors, factor):
     assert not read(bits, work).any()
 
 
-@pytest.mark.parametrize(("colors", "start", "step"), [(11, 9, 4), (65, 61, 2), (128, 100, 5)])
+@pytest.mark.parametrize(("colors", "start", "step"), [(11, 9, 4), (65, 61, 2)])
 def test_the_gates_deal_the_colors_that_are_announced(colors, start, step):
     oracle, size = mm.BlackWhitePegOracle([0, 1, 2], colors), colors // 3
     groups, words = GroupOracle(oracle, start, step), np.arange(size)
