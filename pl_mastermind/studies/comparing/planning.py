@@ -196,6 +196,6 @@ def _command(oracle: Codemaker, secret: Code, flags: dict[str, Any]) -> str:
     rules = [] if oracle.hyperparameters.get("repeats", True) else ["--no-repeats"]
     # The compiler tries the other forms by itself.
     game |= {"method": "compact"} if oracle.method == "compact" else {}
-    code = ("" if oracle.colors <= 10 else ",").join(map(str, secret))
+    code = "".join(map(str, secret)) if oracle.colors <= 10 else str(list(secret))
     words = [word for name, value in (game | flags).items() for word in (f"--{name}", str(value))]
     return shlex.join(["pl-mastermind", "solve", code, *rules, *words])

@@ -17,7 +17,7 @@ from pl_mastermind.studies.comparing.contenders import Contender
 
 _RUNS = 200
 # `Emulation.effort` of one shot of each circuit, past which a pool would take minutes.
-_MOST_EFFORT = 1e8
+_MOST_EFFORT = 4e7
 
 
 class Trial:
