@@ -339,7 +339,7 @@ def test_draw_gives_the_program_that_is_submitted(aws):
     command(f"draw {game} --circuit 3 --output task.qasm")
     assert Path("task.qasm").read_text() == aws.tasks[0].sources[2] + "\n"
     assert "#pragma braket verbatim" in command(f"draw {game}").stdout
-    assert "nothing else" in command(f"draw {game} --dialect standard", code=2).stderr
+    assert "Braket's dialect" in command(f"draw {game} --dialect standard", code=2).stderr
 
 
 def test_a_submission_reads_the_checks_and_is_sure_after_a_resume(aws):

@@ -66,7 +66,10 @@ def draw(
     form, level = one_of("format", format, _LIMITS), one_of("level", level, _LEVELS)
     dialect = one_of("dialect", dialect, DIALECTS)
     if device is not None and (form == "image" or dialect != "braket"):
-        raise ValueError("a device's program is OpenQASM in Braket's dialect, and nothing else")
+        raise ValueError(
+            "a device's program is OpenQASM in Braket's dialect: leave out the device, or else the "
+            "image format and the dialect"
+        )
     play = choose_strategy(strategy, take_oracle(oracle)).play(oracle)
     most_wires, most_operators = _LIMITS[form]
     with unrecorded():
