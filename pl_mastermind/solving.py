@@ -173,6 +173,7 @@ def _solution(
         confidence=confidence,
         position_confidence=by_position,
         modulus=problem.modulus,
+        repeats=isinstance(problem, PairOracles) or problem.repeats,
         asked=() if estimated else answer.asked,
         shares=() if estimated else answer.shares,
         strategy=chosen.name,

@@ -11,6 +11,7 @@ from pl_mastermind.cli import options, output
 from pl_mastermind.cli.board import Board
 from pl_mastermind.cli.devices import device_facts
 from pl_mastermind.cli.game import Game
+from pl_mastermind.game import code_count
 from pl_mastermind.notation import Code
 from pl_mastermind.palettes import PALETTE
 
@@ -135,7 +136,8 @@ def _remark(solution: "Solution") -> str:
 
 
 def _chance(solution: "Solution") -> str:
-    return f"{float(solution.colors) ** -solution.positions:.3g} (of a blind guess)"
+    codes = code_count(solution.positions, solution.colors, solution.repeats)
+    return f"{1 / codes:.3g} (of a blind guess)"
 
 
 def _probability(solution: "Solution") -> str:

@@ -41,6 +41,8 @@ class Solution(Usage):
     """The same for each position."""
     modulus: int | None = None
     """That of the oracle's counter. Up to `positions`, it cannot hold the full count."""
+    repeats: bool = True
+    """Whether the game allows a colour more than once."""
     asked: tuple[tuple[int, ...], ...] = ()
     """The colours that each column of `shares` stands for: one, or the two of a pair."""
     shares: tuple[tuple[float, ...], ...] = ()

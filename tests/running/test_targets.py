@@ -358,3 +358,8 @@ def test_noise_is_marked_on_the_board_and_points_to_plan():
     assert "counts mod 2" in result.stdout
     assert "40 times the target's" in result.stdout
     assert result.stderr.count("`plan`") == 2  # before the run, and after it
+
+
+def test_a_blind_guess_keeps_the_rule_on_repeats():
+    text = command("solve 21 --colors 4 --no-repeats --device sv1 --shots 10").stdout
+    assert f"{1 / 12:.3g} (of a blind guess)" in text
