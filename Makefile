@@ -33,7 +33,7 @@ docs: $(VENV)/installed-docs
 notebooks: $(VENV)/installed-docs,plot,qpu
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python docs/run_notebooks.py
 
-images: $(VENV)/installed-plot
+images: $(VENV)/installed-plot,qpu
 	$(BIN)/python docs/make_images.py
 
 $(BIN)/python:
