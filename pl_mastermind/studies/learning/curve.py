@@ -34,7 +34,7 @@ class Curve:
         self.spare = len(values) - design.shape[1]
         """Readings more than the curve has terms."""
         # Scatter beyond what the shots explain is misfit or drift, and widens every error.
-        self._root = solver * math.sqrt(max(1, self.misfit / (self.spare + 2)))
+        self._root = solver * math.sqrt(max(1, self.misfit / max(1, self.spare + 2)))
 
     def __call__(self, phase: Any, order: int = 0) -> Any:
         """The fitted value, or its derivative of this order."""
