@@ -25,6 +25,9 @@ class BendingRunner(Runner):
     def usage(self) -> Usage:
         return self._inner.usage()
 
+    def dice(self, seed: int | None) -> int:
+        return self._inner.dice(seed)
+
     def keep(self, result: Any) -> None:
         self._inner.keep(result)
 

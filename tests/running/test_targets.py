@@ -363,3 +363,11 @@ def test_noise_is_marked_on_the_board_and_points_to_plan():
 def test_a_blind_guess_keeps_the_rule_on_repeats():
     text = command("solve 21 --colors 4 --no-repeats --device sv1 --shots 10").stdout
     assert f"{1 / 12:.3g} (of a blind guess)" in text
+
+
+def test_an_interrupted_spsa_run_asks_the_same_again(aws):
+    aws.faults["create"] = [None] * 5 + ["ThrottlingException"]
+    with pytest.raises(mm.RunError, match="throttling"):
+        submit(mm.learn_phase, mm.BlackPegOracle("1", 2), optimizer="spsa", steps=6)
+    _, fit = resume("run.json")
+    assert sum(task.successful_shots for task in aws.tasks) == 100 * fit.circuits

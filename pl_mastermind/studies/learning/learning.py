@@ -113,6 +113,11 @@ def learn_phase(
         "over_rotation": faults.over_rotation,
         "offset": faults.offset,
     }
+    if seed is None and runner.usage().emulated is False:
+        # The same call must ask the same questions again, or it could not continue its record.
+        seed = 0
+    if chosen and chosen.by_values:
+        arguments["seed"] = seed
     batches = (*training.batches(objective, chosen, climb.steps), _CLOSING_CIRCUITS)
     with qp.QueuingManager.stop_recording(), _seeded(seed):
         # No gate drops out at these phases, as some do at 0 or π, so no circuit is longer.
@@ -159,20 +164,9 @@ def _step(slope: Slope) -> Step:
     return Step(tuple(slope.phases.tolist()), slope.value, tuple(slope.gradient.tolist()))
 
 
-def _folded(objective: Objective, found: Vector, faults: Faults) -> Vector:
-    """The same phases within one turn, unless the device shows that they are not the same."""
-    gain = 1 + faults.over_rotation
-    folded = (np.array(objective.model.folded(gain * found + faults.offset)) - faults.offset) / gain
-    if np.allclose(folded, found, rtol=0, atol=1e-12) or objective.sampled:
-        # With shots a check would cost circuits, and training stays near the first turn.
-        return found
-    here, there = objective.values([found, folded])
-    return folded if there.value > here.value - 1e-9 else found
-
-
 def _report(climb: Climb, ending: training.Ending, runner: Runner, faults: Faults) -> Fit:
     objective, search = climb.objective, climb.objective.model
-    phases = tuple(_folded(objective, ending.phases, faults).tolist())
+    phases = tuple(ending.phases.tolist())
     analytic = search.analytic_phases()
     points = [phases, (math.pi,) * search.size, *([analytic] if analytic else [])]
     learned, grover, *exact = objective.probabilities([np.array(point) for point in points])

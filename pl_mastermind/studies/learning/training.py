@@ -43,16 +43,34 @@ def train(climb: Climb, optimizer: Optimizer | None, start: Vector) -> Ending:
     climb.steps -= 0 if optimizer.by_values else checks
     found = optimizer.ascend(climb, start)
     if not objective.sampled:
+        found = _folded(climb, optimizer, found)
         return Ending(found, _is_summit(objective, found))
     climb.steps = len(climb.slopes) + checks
     if len(found) == 1:
         # Folded first, so that what is checked is what is reported.
         [phase] = objective.model.folded(found)
-        return _on_curve(*zoom(climb, phase), phase, checks > 0)
+        curve, summit = zoom(climb, phase)
+        # A fault makes the curve lopsided, so a mirror image only says where to look.
+        is_mirrored = checks > 0 and not math.isclose(phase, found[0])
+        return _on_curve(curve, summit, summit if is_mirrored else phase, checks > 0)
     last = climb.slope(found) if checks else climb.slopes[-1]
     level = (np.abs(last.gradient) <= 4 * last.gradient_error).all()
     near = np.abs(last.phases - found).max() < _SMALL_STEP
     return Ending(found, bool(level and near and len(climb.slopes) > 2))
+
+
+def _folded(climb: Climb, optimizer: Optimizer, found: Vector) -> Vector:
+    """Phases within one turn, if the device shows that they do as well."""
+    objective = climb.objective
+    folded = np.array(objective.model.folded(found))
+    if np.allclose(folded, found, rtol=0, atol=1e-12):
+        return found
+    here, there = objective.values([found, folded])
+    if there.value <= here.value - 1e-9 and len(found) == 1 and len(climb.slopes) < climb.steps:
+        # A fault moves the other maximum away from the mirror image, though not far.
+        folded = optimizer.ascend(climb, folded)
+        [there] = objective.values([folded])
+    return folded if there.value > here.value - 1e-9 else found
 
 
 def _checks(objective: Objective, optimizer: Optimizer, steps: int) -> int:

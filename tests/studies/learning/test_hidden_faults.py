@@ -49,3 +49,18 @@ def test_a_phase_is_not_folded_where_the_device_is_not_periodic():
 
     fit = mm.learn_phase(mm.BlackPegOracle("3"), Slow(0.5, 0, 0), start=3.0)
     assert fit.phase == pytest.approx(2 * mm.long_parameters(6).phase, abs=1e-5)
+
+
+@pytest.mark.parametrize("shots", [None, 5000])
+def test_a_mirror_image_is_followed_to_the_maximum_that_the_fault_has_moved(shots):
+    options = {"optimizer": "nelder-mead", "steps": 30} if shots else {}
+    oracle = mm.BlackPegOracle([2, 1], 3)
+    fit = mm.learn_phase(
+        oracle, "mastermind.qubit", shots, 1, start=4, over_rotation=0.1, **options
+    )
+    assert fit.phase == pytest.approx(fit.analytic_phase / 1.1, abs=0.05 if shots else 1e-6)
+
+
+def test_one_value_is_too_few_to_converge_but_gives_a_result():
+    fit = mm.learn_phase(mm.BlackPegOracle([2, 1], 3), shots=100, seed=1, steps=1, optimizer="spsa")
+    assert not fit.converged
