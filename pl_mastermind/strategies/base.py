@@ -93,6 +93,16 @@ def best_colors(scores: NDArray[Any]) -> tuple[Code, tuple[int, ...]]:
     return tuple(leading.argmax(axis=1).tolist()), tuple(ties.tolist())
 
 
+def leaders_of_runs(
+    oracle: Oracle, answers: Sequence[Shots], repeats: Sequence[NDArray[Any]]
+) -> NDArray[Any]:
+    """The `decode_runs` that goes with `one_circuit`."""
+    [shots], [often] = answers, repeats
+    seen = np.union1d([0], shots.words[shots.words < oracle.colors]).astype(int)
+    counts = [often @ (words[:, None] == seen) for words in shots.words.T]
+    return seen[np.argmax(counts, axis=2).T]
+
+
 def one_circuit(template: Callable[[Oracle], OracleTemplate]) -> Callable[[Oracle], Play]:
     """The play of a template that leaves the secret on the oracle's guess wires."""
 

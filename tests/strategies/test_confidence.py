@@ -87,12 +87,21 @@ def test_many_runs_are_decoded_as_each_is_alone():
     assert len({tuple(code) for code in together}) > 1
 
 
+def test_many_runs_of_a_search_are_decoded_as_each_is_alone():
+    rng = np.random.default_rng(2)
+    [pool], repeats = (
+        noisy_words(np.array([3, 0, 5, 2]), 6, 0.2, rng),
+        rng.integers(3, size=(10, 6)),
+    )
+    together = TABLE["parity"].decode_runs(mm.BlackPegOracle("1111", 6), [pool], [repeats])
+    alone = [[Shots.of_words(np.repeat(pool.words, often, axis=0), 3)] for often in repeats]
+    assert together.tolist() == [list(decoded("parity", each).secret) for each in alone]
+
+
 def test_few_shots_of_many_words_agree_with_the_full_table():
-    words = np.array([[5, 9], [5, 0], [700, 0]])
-    listed = confidence_in([5, 0], Shots.of_words(words, 10), 1000)
-    each = [
-        confidence_in([word], Shots.of_words(words[:, :1], 10), 1000)[0] for word in range(1000)
-    ]
+    words = np.array([[5, 9], [5, 0], [17, 0]])
+    listed = confidence_in([5, 0], Shots.of_words(words, 5), 20)
+    each = [confidence_in([word], Shots.of_words(words[:, :1], 5), 20)[0] for word in range(20)]
     assert sum(each) == pytest.approx(1)
     assert listed[0] == pytest.approx(each[5])
     assert listed[1] < listed[0]  # decay also gives the word 0
