@@ -75,6 +75,8 @@ def _contender(
     if count > MAX_CIRCUITS:
         raise TooLargeError(f"it takes {count:,} circuits, and a plan at most {MAX_CIRCUITS}")
     circuits = next(strategy.play(problem), [])
+    if not circuits:
+        raise TooLargeError("it has nothing to ask")
     if len(circuits) != count:
         raise TooLargeError("its circuits depend on each other's answers")
     fees = target.prices.task * (1 if target.program_sets else count)

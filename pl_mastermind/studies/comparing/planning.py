@@ -78,7 +78,7 @@ def plan(
             for contender in screened(variant, found, most, left_out)
         ]
         entries = _entries(contenders, found, most, rng, left_out)
-        secret = solve(problem).secret if entries else ()
+        secret = _secret(problem) if entries else ()
         _rehearse(entries, secret)
         named = os.fspath(target) if isinstance(target, str | os.PathLike) else found.name
         options = [_option(entry, secret, named) for entry in tracked(entries, "Choosing shots")]
@@ -86,6 +86,13 @@ def plan(
     return Plan(
         options, verdict(options, found.name, most, found.decays or found.simulator), left_out
     )
+
+
+def _secret(problem: Oracle | PairOracles) -> Code:
+    """What the rehearsals are marked against. No decoder gets it."""
+    if isinstance(problem, Codemaker):
+        return tuple(problem.hyperparameters["secret"])
+    return solve(problem).secret
 
 
 def _variants(problem: Oracle | PairOracles) -> list[Oracle | PairOracles]:

@@ -69,10 +69,10 @@ def _cells(option: Option) -> list[object]:
     ]
 
 
-def rank(option: Option) -> tuple[float, float, bool]:
+def rank(option: Option) -> tuple[bool, float, float, bool]:
     """Orders options: the surest first, and of those that are sure enough, the cheapest."""
     sure = min(option.success, SAFE) + min(option.cautious_success, SAFE)
-    return -sure, option.cost_usd, not option.full_count
+    return option.success < LIKELY, -sure, option.cost_usd, not option.full_count
 
 
 def verdict(options: list[Option], target: str, budget: float, decays: bool) -> str:

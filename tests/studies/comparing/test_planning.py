@@ -9,6 +9,7 @@ from typer.testing import CliRunner
 
 import pl_mastermind as mm
 from pl_mastermind.cli import app
+from pl_mastermind.studies.comparing.plans import rank, verdict
 
 PROFILE = """
 gates = ["prx", "cz"]
@@ -90,6 +91,21 @@ def test_an_oracle_of_ones_own_has_no_command():
 def test_bad_input(target, budget, message):
     with pytest.raises((TypeError, ValueError), match=message):
         mm.plan(mm.BlackPegOracle("21", 4), target, budget)
+
+
+def test_a_likely_option_comes_before_one_that_only_degrades_less():
+    fields = dict.fromkeys((field.name for field in dataclasses.fields(mm.Option)), 1)
+    steady, likely = (
+        mm.Option(**fields | {"success": success, "cautious_success": cautious})
+        for success, cautious in ((0.88, 0.55), (1, 0.34))
+    )
+    assert verdict(sorted([steady, likely], key=rank), "qpu", 5, True).startswith("A gamble")
+
+
+@pytest.mark.parametrize(("secret", "colors"), [("00", 1), ("01", 2)])
+def test_games_that_auto_has_no_circuit_for(secret, colors):
+    found = mm.plan(mm.BlackPegOracle(secret, colors, modulus=2), "sv1", 0.004, seed=1)
+    assert found.verdict.startswith("Worth trying" if colors == 1 else "Do not pay")
 
 
 def test_a_huge_game_is_turned_down_without_building_its_circuits():
