@@ -63,7 +63,7 @@ def print_ranges(forms: Sequence[Form]) -> None:
     print()
 
 
-def main() -> None:
+def main(ranges: bool = True) -> None:
     compact: list[Form] = [(BLACK, "compact", None), (BLACK, "compact", 2)]
     white: list[Form] = [(WHITE, "fourier", None), (WHITE, "compact", None)]
     print_table(
@@ -72,7 +72,8 @@ def main() -> None:
         [(BLACK, "ripple", None), (BLACK, "fourier", None), *compact, *white],
         [(2, 2), (2, 4), (4, 4), (4, 6), (8, 8)],
     )
-    print_ranges([*compact, *white])
+    if ranges:
+        print_ranges([*compact, *white])
     print_table(
         "Toffoli + T gates",
         toffoli_and_t_gates,

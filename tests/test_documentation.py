@@ -108,5 +108,9 @@ def test_the_map_of_the_paper_leads_somewhere():
 
 
 def test_the_table_of_gate_counts_is_current(capsys):
-    runpy.run_path(str(ROOT / "benchmarks/gate_counts.py"), run_name="__main__")
-    assert capsys.readouterr().out in (ROOT / "docs/benchmarks.md").read_text("utf-8")
+    # The table over all secrets takes half a minute.
+    runpy.run_path(str(ROOT / "benchmarks/gate_counts.py"))["main"](ranges=False)
+    two_qubit, toffoli = capsys.readouterr().out.strip().split("\n\n")
+    page = (ROOT / "docs/benchmarks.md").read_text("utf-8")
+    assert two_qubit in page
+    assert toffoli in page

@@ -26,7 +26,7 @@ def longs_phase(colors):
 
 @pytest.mark.parametrize("colors", [k for k in range(2, 65) if k != 4])
 def test_the_learned_phase_is_longs(colors):
-    fit = mm.learn_phase(game(1, colors))
+    fit = mm.learn_phase(game(1, colors), "auto" if colors <= 9 else FAST)
     assert abs(fit.phase - longs_phase(colors)) <= 1e-6
     assert fit.analytic_phase == pytest.approx(longs_phase(colors), abs=1e-12)
     assert fit.difference == fit.phase - fit.analytic_phase

@@ -210,7 +210,8 @@ def test_after_a_timeout_the_same_call_takes_up_the_same_tasks(aws):
 def test_ctrl_c_while_waiting(aws, monkeypatch, caplog):
     aws.fates = ["QUEUED", "RUNNING"]
     with monkeypatch.context() as patch:
-        patch.setattr(time, "sleep", lambda _: signal.raise_signal(signal.SIGINT))
+        # Not the signal itself, which a process in the background ignores.
+        patch.setattr(time, "sleep", lambda _: signal.default_int_handler(signal.SIGINT, None))
         with pytest.raises(KeyboardInterrupt):
             run()
     assert "keep running" in caplog.text
