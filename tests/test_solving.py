@@ -105,3 +105,11 @@ def test_a_device_without_probabilities_is_refused_by_name():
 
     with pytest.raises(ValueError, match=r"Limited cannot run these circuits \(only expval"):
         mm.solve(mm.BlackPegOracle("21", 3), device=Limited())
+
+
+@pytest.mark.parametrize("shots", [None, 10])
+def test_a_tracker_sees_a_solve(shots):
+    device = qp.device("mastermind.qubit")
+    with qp.Tracker(device) as tracker:
+        mm.solve(mm.BlackPegOracle("21", 4), "pairs", device, shots)
+    assert tracker.totals["simulations"] == 3

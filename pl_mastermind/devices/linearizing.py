@@ -28,6 +28,8 @@ _Rewritten = tuple[list[mp.MeasurementProcess], Callable[[Sequence[Any]], Any]]
 class StateParts(mp.MeasurementProcess):
     """The real and the imaginary parts of some wires' density matrix, or of the whole vector."""
 
+    _shortname = "state parts"
+
     def __init__(self, wires: Any = None, vector: bool = False) -> None:
         super().__init__(wires=wires)
         self.vector = vector

@@ -22,6 +22,8 @@ class BlockProbabilities(MeasurementProcess):
     The result is `BlockTables` if the blocks are independent. Otherwise it is that table.
     """
 
+    _shortname = "probs"  # a Tracker fails on a measurement without one
+
     def __init__(self, wires: object = None, width: int = 1) -> None:
         super().__init__(wires=wires)
         self.width = width

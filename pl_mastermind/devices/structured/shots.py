@@ -18,6 +18,8 @@ _DRAWS_AT_ONCE = 2**20
 class BlockSamples(MeasurementProcess):
     """The word of each block of wires, one row a shot, in the smallest type that holds it."""
 
+    _shortname = "sample"
+
     def __init__(self, wires: object = None, width: int = 1) -> None:
         super().__init__(wires=wires)
         self.width = width
