@@ -14,7 +14,7 @@ class BendingRunner(Runner):
 
     def __init__(self, inner: Runner, faults: Faults) -> None:
         super().__init__(inner.shots, faults)
-        self._inner, self.tally = inner, inner.tally
+        self._inner, self.tally, self.default_seed = inner, inner.tally, inner.default_seed
 
     def approve(self, run: Run) -> None:
         self._inner.approve(dataclasses.replace(run, foresee=lambda: self._bent(run.foresee())))
@@ -24,9 +24,6 @@ class BendingRunner(Runner):
 
     def usage(self) -> Usage:
         return self._inner.usage()
-
-    def dice(self, seed: int | None) -> int:
-        return self._inner.dice(seed)
 
     def keep(self, result: Any) -> None:
         self._inner.keep(result)

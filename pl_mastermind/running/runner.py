@@ -86,6 +86,9 @@ class Tally:
 class Runner:
     """Runs the circuits of one solve or one training run."""
 
+    default_seed: int | None = None
+    """For the random choices of a strategy or an optimiser, if the user gives no seed."""
+
     def __init__(self, shots: int | None, faults: Faults = NONE) -> None:
         self._faults = faults
         self.shots, self.tally = shot_count(shots), Tally()
@@ -110,7 +113,7 @@ class Runner:
 
     def dice(self, seed: int | None) -> int:
         """The seed for a strategy's own random choices: the user's, or else a fresh one."""
-        checked = seed_value(seed)
+        checked = seed_value(self.default_seed if seed is None else seed)
         return secrets.randbits(63) if checked is None else checked
 
     def keep(self, result: Any) -> None:

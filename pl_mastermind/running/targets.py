@@ -125,6 +125,9 @@ class RehearsalRunner(_TargetRunner["Rehearsal"]):
 class SubmissionRunner(_TargetRunner["Submission"]):
     """Runs on Braket, and pays."""
 
+    # The same call must ask the same questions again, or it could not continue its record.
+    default_seed = 0
+
     def approve(self, run: Run) -> None:
         if self._tracker is None:
             arguments = {"shots": self.shots, **run.arguments}
@@ -139,10 +142,6 @@ class SubmissionRunner(_TargetRunner["Submission"]):
             # Back to this run's first circuit, so that the same call on the same device replays it.
             del self._backend.used[self._start :]
             raise
-
-    def dice(self, seed: int | None) -> int:
-        # The same call must ask the same questions again, or it could not continue its record.
-        return super().dice(0 if seed is None else seed)
 
     def keep(self, result: Any) -> None:
         self._backend.keep(result)

@@ -113,9 +113,7 @@ def learn_phase(
         "over_rotation": faults.over_rotation,
         "offset": faults.offset,
     }
-    if seed is None and runner.usage().emulated is False:
-        # The same call must ask the same questions again, or it could not continue its record.
-        seed = 0
+    seed = runner.default_seed if seed is None else seed
     if chosen and chosen.by_values:
         arguments["seed"] = seed
     batches = (*training.batches(objective, chosen, climb.steps), _CLOSING_CIRCUITS)
