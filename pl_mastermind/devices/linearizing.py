@@ -135,6 +135,9 @@ def _rewritten(process: mp.MeasurementProcess, tape: QuantumScript, shifted: int
     fixed = [parts[0] if len(parts) == 1 else qp.prod(*parts) for s in sums for _, parts in s or ()]
 
     def join(values: Sequence[Any]) -> Any:
+        if len(sums) == 1 and isinstance(values[0], tuple | list):
+            # In a second derivative these are first ones, with an entry for each parameter.
+            return tuple(map(join, zip(*values, strict=True)))
         rest = iter(values)
         mean, *square = (sum(_times(weight, next(rest)) for weight, _ in s or ()) for s in sums)
         return square[0] - mean**2 if square else mean
