@@ -159,9 +159,10 @@ def test_brakets_simulator_with_shots():
     assert 0.002 < fit.standard_error < 0.05
 
 
-@pytest.mark.parametrize(("colors", "least"), [(3, 0.7), (4, 0.4)])
-def test_the_standard_error_is_honest(colors, least):
-    fits = [mm.learn_phase(game(2, colors), FAST, 2000, seed, steps=3) for seed in range(40)]
+@pytest.mark.parametrize(("colors", "least", "runs"), [(3, 0.7, 40), (4, 0.4, 120)])
+def test_the_standard_error_is_honest(colors, least, runs):
+    """The flat maximum of four colours has rare large misses, so its mean needs more runs."""
+    fits = [mm.learn_phase(game(2, colors), FAST, 2000, seed, steps=3) for seed in range(runs)]
     scores = np.array([fit.difference / fit.standard_error for fit in fits])
     assert least < np.sqrt(np.mean(scores**2)) < 1.4
 
