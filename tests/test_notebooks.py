@@ -33,6 +33,7 @@ def test_a_notebook_gives_what_it_shows(name, capsys, tmp_path, monkeypatch):
     pyplot = pytest.importorskip("matplotlib.pyplot")
     pytest.importorskip("qiskit_aer")
     monkeypatch.chdir(tmp_path)
+    pyplot.close("all")
     namespace = {}
     for cell in code_cells(NOTEBOOKS / f"{name}.ipynb"):
         value = run_cell("".join(cell["source"]), namespace)

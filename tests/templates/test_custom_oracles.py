@@ -68,7 +68,7 @@ def test_pair_strategies_need_only_two_color_oracles(strategy, queries):
 
 
 def test_other_strategies_refuse_pair_oracles():
-    with pytest.raises(ValueError, match=r"These do: triples, pairs$"):
+    with pytest.raises(ValueError, match=r"These do: triples, pairs, neighbors$"):
         mm.solve(mm.PairOracles(two_color_oracles([1]), 7), "parity")
 
 

@@ -126,11 +126,12 @@ def test_a_rehearsal_is_noisy_repeatable_and_leaves_no_trace(aws, tmp_path):
 def test_past_the_emulator_a_qnode_gets_no_made_up_shots():
     @qp.qnode(rehearsing("ionq-forte-enterprise"), shots=100)
     def circuit():
-        for wire in range(13):
+        # There and back, so that no qubit is done before the last has begun.
+        for wire in [*range(25), *reversed(range(24))]:
             qp.CNOT([wire, wire + 1])
         return qp.counts()
 
-    message = r"stops at 13 qubits.*14 qubits and 13 two-qubit gates.*8\.30 USD.*Estimate"
+    message = r"stops at 24 qubits.*26 qubits and 49 two-qubit gates.*8\.30 USD.*Estimate"
     with pytest.raises(mm.TooLargeError, match=message):
         circuit()
 
