@@ -14,7 +14,7 @@ import pennylane as qp
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.game import register_size
 from pl_mastermind.progress import working
-from pl_mastermind.running.choice import open_runner
+from pl_mastermind.running.choice import Spending, open_runner
 from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.running.runner import Run, Runner
@@ -85,16 +85,9 @@ def solve(
     """
     problem = oracle if isinstance(oracle, PairOracles) else take_oracle(oracle)
     chosen = choose_strategy(strategy, problem)
-    spending: dict[str, Any] = {
-        "submit": submit,
-        "max_cost": max_cost,
-        "record": record,
-        "timeout": timeout,
-    }
-    spending |= {"region": region, "bucket": bucket, "aws_profile": aws_profile}
-    spending["noise_scale"] = noise_scale
+    spending = Spending(submit, max_cost, record, timeout, region, bucket, aws_profile, noise_scale)
     faults = Faults(depolarizing, dephasing, amplitude_damping, over_rotation, offset)
-    runner = open_runner(device, shots, seed, faults, _wires(problem, chosen), **spending)
+    runner = open_runner(device, shots, seed, faults, _wires(problem, chosen), spending)
     dice = runner.dice(seed)
     chosen = chosen.seeded(dice)
     most_circuits = chosen.most_circuits(problem)

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from pl_mastermind.devices.braket.backends import Spending, open_backend
+from pl_mastermind.devices.braket.backends import Spending as Spending
+from pl_mastermind.devices.braket.backends import open_backend
 from pl_mastermind.devices.braket.device import MastermindBraket
 from pl_mastermind.devices.braket.lookup import names_target
 from pl_mastermind.limits import seed_value
@@ -26,19 +27,18 @@ _MOST_MIXED_WIRES = 13
 
 
 def open_runner(
-    device: Any, shots: int | None, seed: int | None, faults: Faults, wires: int, **spending: Any
+    device: Any, shots: int | None, seed: int | None, faults: Faults, wires: int, spending: Spending
 ) -> Runner:
     """The runner for a `device` argument.
 
     Args:
         wires: About how many the circuits will have.
-        spending: The fields of `Spending`.
     """
-    given = [name for name, value in spending.items() if value != getattr(Spending(), name)]
+    given = [
+        name for name, value in spending._asdict().items() if value != getattr(Spending(), name)
+    ]
     if not names_device(device) and names_target(device):
-        backend = open_backend(
-            device, np.random.default_rng(seed_value(seed)), Spending(**spending)
-        )
+        backend = open_backend(device, np.random.default_rng(seed_value(seed)), spending)
         tracker = None
     elif given:
         raise ValueError(

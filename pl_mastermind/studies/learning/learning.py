@@ -12,7 +12,7 @@ import pennylane as qp
 from pl_mastermind.intervals import share_interval
 from pl_mastermind.limits import angle, whole_number
 from pl_mastermind.phases import long_parameters
-from pl_mastermind.running.choice import open_runner
+from pl_mastermind.running.choice import Spending, open_runner
 from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.runner import Run, Runner
 from pl_mastermind.studies.learning import training
@@ -87,15 +87,8 @@ def learn_phase(
     """
     search = Model.checked(model, take_oracle(oracle), iterations)
     faults = Faults(depolarizing, dephasing, amplitude_damping, over_rotation, offset)
-    spending: dict[str, Any] = {
-        "submit": submit,
-        "max_cost": max_cost,
-        "record": record,
-        "timeout": timeout,
-    }
-    spending |= {"region": region, "bucket": bucket, "aws_profile": aws_profile}
-    spending["noise_scale"] = noise_scale
-    runner = open_runner(device, shots, seed, faults, len(oracle.wires), **spending)
+    spending = Spending(submit, max_cost, record, timeout, region, bucket, aws_profile, noise_scale)
+    runner = open_runner(device, shots, seed, faults, len(oracle.wires), spending)
     objective = Objective(search, cost, bench_of(runner))
     chosen = choose_optimizer(optimizer, stepsize, search.size, objective.sampled)
     if steps is None:
