@@ -28,6 +28,11 @@ class Circuit(NamedTuple):
     checks: Labels = ()
     """Wires that end in |0⟩ unless something failed. Only a Braket target reads them."""
 
+    @property
+    def read(self) -> Labels:
+        """The wires that a Braket target reads, in the order of its results."""
+        return self.measured + self.checks
+
 
 class Outcomes:
     """The distribution of a circuit's blocks. Only `marginals` grows with the number of words."""

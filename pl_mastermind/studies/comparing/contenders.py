@@ -82,7 +82,7 @@ def _contender(
     fees = target.prices.task * (1 if target.program_sets else count)
     if exceeds(least := fees + count * target.min_shots * target.prices.shot, budget):
         raise TooLargeError(f"it costs at least {dollars(least)}")
-    forms = [lower(each.operations, each.measured + each.checks, "compact") for each in circuits]
+    forms = [lower(each.operations, each.read, "compact") for each in circuits]
     width, gates = max(form.width for form in forms), max(form.size for form in forms)
     target.check_width(width)
     shots = (budget - fees) / (count * target.prices.shot) if target.prices.shot else math.inf

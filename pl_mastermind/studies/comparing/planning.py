@@ -119,7 +119,7 @@ def _entries(
     for each in tracked(contenders, "Compiling the options"):
         try:
             programs = [
-                compiler.compile(circuit.operations, circuit.measured + circuit.checks, True)
+                compiler.compile(circuit.operations, circuit.read, True)
                 for circuit in each.circuits
             ]
             trials = [Trial(each, programs, scale, rng) for scale in (1, 2)]

@@ -13,5 +13,4 @@ def program_source(circuit: Circuit, device: Any) -> str:
     import_extra("qiskit", "qpu", "Compiling for a Braket target")
     from pl_mastermind.devices.braket.compiling.compiler import Compiler
 
-    read = circuit.measured + circuit.checks
-    return Compiler(target).compile(circuit.operations, read, is_search=True).source
+    return Compiler(target).compile(circuit.operations, circuit.read, is_search=True).source
