@@ -16,12 +16,14 @@ from pl_mastermind.devices.structured.calls import Call
 from pl_mastermind.devices.structured.dual import Array
 from pl_mastermind.devices.structured.marking import mark, mark_places, places_in_use
 from pl_mastermind.devices.structured.state import ProductState, is_negligible
+from pl_mastermind.devices.tables import NO_WORD
 from pl_mastermind.templates.base import Labels, Template
 from pl_mastermind.templates.oracle import Oracle
 from pl_mastermind.templates.oracles.black_white_peg_oracle import BlackWhitePegOracle
 from pl_mastermind.templates.oracles.phase_oracle import PhaseOracle
 from pl_mastermind.templates.searches.choices import ChoiceQuery
 from pl_mastermind.templates.searches.find_colors import ColorQuery
+from pl_mastermind.templates.searches.find_two_color_positions import FindTwoColorPositions
 
 
 class Use(NamedTuple):
@@ -152,11 +154,28 @@ def query_colors(state: ProductState, use: Use) -> bool:
     return True
 
 
+def find_positions(state: ProductState, use: Use) -> bool:
+    """H·(−1)^B(x)·H on each guess bit, if the counters and the work wires are in |0⟩.
+
+    That is X where the word 1 scores, −X where the word 0 does, and its own inverse.
+    """
+    call = use.call
+    if not all(map(state.is_clean, (call.counter, call.white, call.work))):
+        return False
+    scoring = np.flatnonzero(call.matching != NO_WORD)
+    signs = 2 * call.matching[scoring] - 1
+    for batch in state.align_dense(call.blocks[scoring]) if len(scoring) else ():
+        with batch.words() as words:
+            words[...] = words[..., ::-1] * signs[batch.members, None, None]
+    return True
+
+
 RULES: dict[type[Template], tuple[Rule, ...]] = {
     Oracle: (kick_back, add_score, kick_back_both),
     PhaseOracle: (phase_on_clean_counter,),
     ColorQuery: (query_colors,),
     ChoiceQuery: (query_choices,),
+    FindTwoColorPositions: (find_positions,),
 }
 """For each kind of operator, the identities to try, in order."""
 

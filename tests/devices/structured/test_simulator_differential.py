@@ -223,6 +223,38 @@ def test_the_color_query_with_right_and_wrong_corrections(claimed, dirty):
     assert_agree(gates, oracle.wires, lambda: [qp.expval(qp.X(1)), qp.expval(qp.X(2))])
 
 
+TWO_COLORS = {
+    "both colours and neither": lambda: mm.TwoColorOracle(mm.BlackPegOracle([2, 0, 1], 3), 2, 1),
+    "neither": lambda: mm.TwoColorOracle(mm.BlackPegOracle([3, 3], 4, modulus=6), 0, 1),
+    "compact": lambda: mm.TwoColorOracle(mm.BlackPegOracle([2, 0], 3, method="compact"), 0, 2),
+    "white pegs": lambda: mm.BlackWhitePegOracle([0, 1], 2),
+}
+
+
+@pytest.mark.parametrize("dirty", [None, "counter", "white", "work", "derivative"])
+@pytest.mark.parametrize("kind", TWO_COLORS)
+def test_finding_positions_on_any_guess_and_on_dirty_wires(kind, dirty):
+    oracle = TWO_COLORS[kind]()
+    first, second, *_ = oracle.guess_wires
+    if dirty in ("white", "work") and not getattr(oracle.registers, dirty):
+        dirty = None
+
+    def gates(x):
+        qp.RY(x[0], first)
+        qp.CRX(x[1], [first, second])
+        if dirty == "derivative":
+            qp.RY(x[1] - 1.9, oracle.counter_wires[-1])
+        elif dirty:
+            qp.RY(0.6, getattr(oracle.registers, dirty)[-1])
+        mm.FindTwoColorPositions(oracle)
+        qp.RY(x[1], second)
+        qp.adjoint(mm.FindTwoColorPositions(oracle))
+        qp.RX(x[0], first)
+        mm.FindTwoColorPositions(oracle)
+
+    assert_agree(gates, oracle.wires, usual_measurements(oracle))
+
+
 @pytest.mark.parametrize("white", ["clean", "uniform", "sign"])
 def test_kickback_depends_on_the_white_counter(white):
     oracle = mm.BlackWhitePegOracle([0, 1], 2)
