@@ -270,6 +270,36 @@ def test_kickback_depends_on_the_white_counter(white):
     assert_agree(gates, oracle.wires, usual_measurements(oracle))
 
 
+def with_one_more_gate(kind, method):
+    def steps(self, *block):
+        return [*getattr(kind, method)(self, *block), qp.RY(0.3, (*block, self.wires)[0][0])]
+
+    return type(f"Own{kind.__name__}{method}", (kind,), {method: steps})
+
+
+@pytest.mark.parametrize(
+    ("kind", "method", "arguments"),
+    [
+        (mm.PhaseOracle, "steps", lambda x, o: (x[0], o)),
+        (mm.PhaseOracle, "decomposition", lambda x, o: (x[0], o)),
+        (mm.FindTwoColorPositions, "steps", lambda x, o: (o,)),
+        (mm.ColorDiffusion, "steps", lambda x, o: (x[0], 2, o.guess_wires)),
+        (mm.ColorDiffusion, "block_steps", lambda x, o: (x[0], 2, o.guess_wires)),
+        (mm.ColorFourier, "block_steps", lambda x, o: (2, o.guess_wires)),
+    ],
+)
+def test_a_subclass_with_gates_of_its_own_gets_no_shortcut(kind, method, arguments):
+    oracle, own = mm.BlackPegOracle([1, 0], 2), with_one_more_gate(kind, method)
+
+    def gates(x):
+        qp.RY(x[1], 0)
+        own(*arguments(x, oracle))
+        qp.RX(0.5, 1)
+        qp.adjoint(own(*arguments(x, oracle)))
+
+    assert_agree(gates, oracle.wires, usual_measurements(oracle))
+
+
 def on_both(gates, measure, wires):
     def circuit(x):
         gates(x)
