@@ -66,7 +66,7 @@ class Oracle(Template):
     @property
     def guess_wires(self) -> Wires:
         """The blocks of all positions, one after the other."""
-        return Wires(self.registers.guess, _override=True)
+        return self._register(0)
 
     @property
     def guess_blocks(self) -> list[Wires]:
@@ -76,26 +76,30 @@ class Oracle(Template):
     @property
     def counter_wires(self) -> Wires:
         """The counter of black pegs, most significant bit first."""
-        return Wires(self.registers.counter, _override=True)
+        return self._register(1)
 
     @property
     def white_wires(self) -> Wires:
         """The counter of white pegs; empty if the oracle gives none."""
-        return Wires(self.registers.white, _override=True)
+        return self._register(2)
 
     @property
     def work_wires(self) -> Wires:
         """Wires that start and end in |0⟩."""
-        return Wires(self.registers.work, _override=True)
+        return self._register(3)
 
     @property
     def registers(self) -> Registers:
         """The labels of the four registers."""
-        labels = self.wires.labels
+        return Registers(*(self._register(index).labels for index in range(4)))
+
+    def _register(self, index: int) -> Wires:
+        """One register alone, for another may have thousands of labels to copy."""
+        settings = self.hyperparameters
         counter = self.positions * self.block_width
-        white = counter + self.hyperparameters["counter_size"]
-        work = white + self.hyperparameters["white_size"]
-        return Registers(labels[:counter], labels[counter:white], labels[white:work], labels[work:])
+        white = counter + settings["counter_size"]
+        edges = 0, counter, white, white + settings["white_size"], None
+        return Wires(self.wires.labels[edges[index] : edges[index + 1]], _override=True)
 
     @property
     def block_width(self) -> int:
@@ -213,7 +217,7 @@ def kickback_state(oracle: Oracle, order: int, white_order: int = 1) -> list[Cou
 
     A white counter goes into the state that adding does not change, unless `white_order` is given.
     """
-    _, counter, white, _ = oracle.registers
+    counter, white = oracle.counter_wires.labels, oracle.white_wires.labels
     return [
         CounterEigenstate(turns, oracle.modulus, wires)
         for turns, wires in ((order, counter), (white_order, white))

@@ -39,9 +39,9 @@ class FindTwoColorPositions(OracleTemplate):
 
     def steps(self) -> Steps:
         oracle = self.oracle
-        counters = kickback_state(oracle, 2)
-        yield hadamards(oracle.registers.guess)
+        spread, counters = hadamards(oracle.guess_wires.labels), kickback_state(oracle, 2)
+        yield spread
         yield from counters
         yield oracle
         yield from inverse(counters)
-        yield hadamards(oracle.registers.guess)
+        yield spread
