@@ -14,6 +14,8 @@ from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.tables import BlockTables, WordTable
 from pl_mastermind.templates.base import Labels
 
+Words = Sequence[int] | NDArray[Any]
+
 _WORDS_AT_ONCE = 2**20
 
 
@@ -45,7 +47,7 @@ class Outcomes:
         """Each block's distribution."""
         raise NotImplementedError
 
-    def log_probability(self, words: Sequence[int]) -> float:
+    def log_probability(self, words: Words) -> float:
         """The logarithm of the probability that all blocks show these words together."""
         raise NotImplementedError
 
@@ -80,7 +82,7 @@ class IndependentBlocks(Outcomes):
     def blocks(self) -> BlockTables:
         return self._blocks
 
-    def log_probability(self, words: Sequence[int]) -> float:
+    def log_probability(self, words: Words) -> float:
         asked = np.asarray(words)
         shares = [table.share_of(asked[rows]) for rows, table in zip(*self._blocks, strict=True)]
         with np.errstate(divide="ignore"):
@@ -101,7 +103,7 @@ class JointTable(Outcomes):
         sums = [self._table.sum(axis=tuple(set(axes) - {block})) for block in axes]
         return BlockTables([np.array(axes)], [WordTable.of_all_words(np.array(sums))])
 
-    def log_probability(self, words: Sequence[int]) -> float:
+    def log_probability(self, words: Words) -> float:
         return _log(min(1.0, self._table[tuple(words)]))
 
 
@@ -133,7 +135,7 @@ class Shots(Outcomes):
         tables = [WordTable.of_shots(self.words.T[rows], self.width) for rows in members]
         return BlockTables(members, tables)
 
-    def log_probability(self, words: Sequence[int]) -> float:
+    def log_probability(self, words: Words) -> float:
         return _log((self.words == np.asarray(words)).all(axis=1).mean())
 
 

@@ -13,7 +13,7 @@ from pl_mastermind.strategies.evidence import pair_posterior, weighed
 from pl_mastermind.templates.base import Labels
 from pl_mastermind.templates.oracle import Oracle, require_multiple
 from pl_mastermind.templates.oracles.pair_oracles import PairOracles
-from pl_mastermind.templates.oracles.restricted_oracle import TwoColorOracle
+from pl_mastermind.templates.oracles.restricted_oracle import two_color_oracles
 from pl_mastermind.templates.searches.find_two_color_positions import FindTwoColorPositions
 
 Pairs = list[tuple[int, int]]
@@ -80,16 +80,18 @@ def require_small_batch(problem: Oracle | PairOracles, circuits: int) -> None:
 
 def _play(problem: Oracle | PairOracles, pairs: Pairs) -> Play:
     require_small_batch(problem, len(pairs))
-    oracles = [
-        problem.two_color_oracle(*pair)
-        if isinstance(problem, PairOracles)
-        else TwoColorOracle(problem, *pair)
-        for pair in pairs
-    ]
+    if isinstance(problem, PairOracles):
+        oracles = [problem.two_color_oracle(*pair) for pair in pairs]
+    else:
+        oracles = list(two_color_oracles(problem, pairs))
     spare = problem.positions * _spare_columns(problem)
+    # Most of the oracles share their wires, and listing thousands of labels for each is slow.
+    distinct = {id(o.wires): o for o in oracles}
+    read = {key: (o.guess_wires.labels, _checks(o, spare)) for key, o in distinct.items()}
     answers = yield [
-        Circuit([FindTwoColorPositions(o)], o.registers.guess, 1, checks=_checks(o, spare))
+        Circuit([FindTwoColorPositions(o)], measured, 1, checks=checks)
         for o in oracles
+        for measured, checks in [read[id(o.wires)]]
     ]
     return decode_pairs(problem, pairs, answers)
 
@@ -128,8 +130,8 @@ def decode_pairs(
     secret, ties = best_colors(scores)
     found = np.array(secret)
     log_probability = sum(
-        outcomes.log_probability(np.isin(found, pair).astype(int).tolist())
-        for pair, outcomes in zip(pairs, answers, strict=True)
+        outcomes.log_probability(((found == low) | (found == high)).astype(int))
+        for (low, high), outcomes in zip(pairs, answers, strict=True)
     )
     sure = scores.max(axis=1) if sampled else 1.0
     answer = Answer(secret, log_probability, ties, sure_of_each=sure)

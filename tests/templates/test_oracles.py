@@ -7,6 +7,7 @@ from oracle_checks import assert_counts
 from reference import all_secrets, two_qubit_gates
 
 import pl_mastermind as mm
+from pl_mastermind.templates.oracles.restricted_oracle import two_color_oracles
 
 METHODS = ["ripple", "fourier"]
 
@@ -94,6 +95,15 @@ def test_two_color_oracle(low, high):
     oracle = mm.TwoColorOracle(mm.BlackPegOracle([5, 2], 6), low, high)
     assert_counts(oracle, lambda bits: mm.score([5, 2], [(low, high)[bit] for bit in bits]))
     assert mm.count_queries([oracle]) == 1
+
+
+def test_two_color_oracles_made_together_equal_those_made_alone():
+    oracle = mm.BlackPegOracle([5, 2], 6, guess_wires=list("fedcba"))
+    pairs = list(itertools.permutations(range(6), 2))
+    alone = [mm.TwoColorOracle(oracle, *pair) for pair in pairs]
+    assert list(two_color_oracles(oracle, pairs)) == alone
+    with pytest.raises(ValueError, match="from 0 to 5, not 6"):
+        list(two_color_oracles(oracle, [(0, 2), (0, 6)]))
 
 
 @pytest.mark.parametrize("method", METHODS)

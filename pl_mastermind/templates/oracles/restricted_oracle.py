@@ -1,17 +1,16 @@
 """An oracle seen through a few of its colours."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import chain, count, filterfalse, islice
-
-import pennylane as qp
 
 from pl_mastermind.game import register_size
 from pl_mastermind.limits import whole_number
-from pl_mastermind.templates.base import Labels, Steps
+from pl_mastermind.templates.base import Run, Steps
 from pl_mastermind.templates.blocks.operators import EachBlock, PermuteWords
 from pl_mastermind.templates.gates.logic import choice_bit, choose_between
 from pl_mastermind.templates.oracle import Oracle, require_repeats, take_oracle
-from pl_mastermind.templates.registers import blocks_of
 
 
 def checked_colors(name: str, chosen: Sequence[int], oracle: Oracle) -> tuple[int, ...]:
@@ -60,25 +59,33 @@ class RestrictedOracle(Oracle):
         blueprint, kept = self.hyperparameters["oracle"], self.hyperparameters["columns"]
         width = register_size(dict(blueprint.settings)["colors"])
         guess, counter, white, work = self.registers
-        spare_size = (width - len(kept)) * self.positions
-        spare = iter(blocks_of(work[:spare_size], self.positions))
-        columns: list[Labels] = [
-            guess[kept.index(column) :: len(kept)] if column in kept else next(spare)
-            for column in range(width)
-        ]
-        inner_guess = tuple(chain.from_iterable(zip(*columns, strict=True)))
-        return blueprint.build(self.data, inner_guess + counter + white + work[spare_size:])
+        size, spare = self.positions, 0
+        blocks: list[Hashable] = [None] * (size * width)
+        for column in range(width):
+            if column in kept:
+                blocks[column::width] = guess[kept.index(column) :: len(kept)]
+            else:
+                blocks[column::width] = work[spare : spare + size]
+                spare += size
+        blocks += counter + white + work[spare:]
+        return blueprint.build(self.data, blocks)
 
     def steps(self) -> Steps:
-        inner, words = self.inner, self.hyperparameters["words"]
-        width, guess = inner.block_width, inner.registers.guess
+        inner = self.inner
+        shape = "spelling", self.hyperparameters["words"], inner.block_width, self.positions
+        spell = Run(shape, partial(self._spell, inner))
+        yield from [spell, inner, spell.adjoint()]
+
+    def _spell(self, inner: Oracle) -> Steps:
+        words, width = self.hyperparameters["words"], inner.block_width
         spell: EachBlock | PermuteWords
         if self.colors == 2:
             gates = choose_between(words[0], words[1], tuple(range(width)))
-            spell = EachBlock(f"{words[0]}/{words[1]}", gates, width, guess)
+            spell = EachBlock(f"{words[0]}/{words[1]}", gates, width, inner.guess_wires.labels)
         else:
-            spell = PermuteWords(words, width, guess)
-        yield from [inner] if spell.is_empty else [spell, inner, qp.ops.Adjoint(spell)]
+            spell = PermuteWords(words, width, inner.guess_wires.labels)
+        if not spell.is_empty:
+            yield spell
 
 
 class TwoColorOracle(RestrictedOracle):
@@ -99,3 +106,16 @@ class TwoColorOracle(RestrictedOracle):
 
     def __init__(self, oracle: Oracle, low: int, high: int) -> None:
         super().__init__(oracle, checked_colors("low and high", (low, high), take_oracle(oracle)))
+
+
+def two_color_oracles(oracle: Oracle, pairs: Iterable[tuple[int, int]]) -> Iterator[Oracle]:
+    """`TwoColorOracle` for each pair. Those whose bit is on the same wires share their `wires`."""
+    first_with_bit: dict[int, Oracle] = {}
+    for pair in pairs:
+        words = checked_colors("low and high", pair, oracle)
+        bit = choice_bit(words[0], words[1], oracle.block_width)
+        if bit not in first_with_bit:
+            first_with_bit[bit] = TwoColorOracle(oracle, *pair)
+        first = first_with_bit[bit]
+        settings = tuple({**first.hyperparameters, "words": words}.items())
+        yield replace(first.blueprint, settings=settings).build(first.data, first.wires)
