@@ -42,9 +42,10 @@ class WordTable(NamedTuple):
 
     def share_of(self, words: NDArray[Any]) -> NDArray[np.float64]:
         """Each block's probability of its own one of `words`."""
-        listed = self.words == words[:, None]
-        unlisted = self.rest * (words < self.span)
-        return np.where(listed.any(axis=1), self.shares.sum(axis=1, where=listed), unlisted)
+        rows, places = np.divmod(np.flatnonzero(self.words == words[:, None]), self.words.shape[1])
+        shares = self.rest * (words < self.span)
+        shares[rows] = self.shares[rows, places]
+        return shares
 
     def share_from(self, first: int) -> NDArray[np.float64]:
         """Each block's probability of the words from `first` up."""
@@ -54,7 +55,10 @@ class WordTable(NamedTuple):
 
     def normalized(self) -> "WordTable":
         """The table with each row's sum made 1."""
-        total = self.share_from(0)
+        # NumPy's `sum` is several times slower than this over rows of two.
+        total = np.einsum("bw->b", self.shares)
+        if self.rest.any():
+            total += self.rest * (self.span - (self.words != NO_WORD).sum(axis=1))
         return self._replace(shares=self.shares / total[:, None], rest=self.rest / total)
 
     def leaders(self, limit: int) -> tuple[NDArray[Any], NDArray[np.bool_]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ def describe(oracle: Oracle, wires: Array) -> Call | None:
         return None
     settings = oracle.hyperparameters
     sizes = oracle.positions * oracle.block_width, settings["counter_size"], settings["white_size"]
-    guess, counter, white, work = np.split(wires, np.cumsum(sizes))
+    guess, counter, white, work = (wires[a:b] for a, b in pairwise([0, *accumulate(sizes), None]))
     active = register_size(oracle.modulus)
     blocks = guess.reshape(oracle.positions, -1)
     return Call(oracle, *scoring, blocks, counter[-active:], white[-active:], work)

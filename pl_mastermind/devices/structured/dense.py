@@ -19,7 +19,7 @@ _SAMPLING_BITS = 40
 def row_index(rows: Array) -> Array | slice:
     """An index for `rows` that gives a view, not a copy, if they are consecutive."""
     first = int(rows[0])
-    consecutive = len(rows) == 1 or bool((np.diff(rows) == 1).all())
+    consecutive = len(rows) == 1 or not np.count_nonzero(rows[1:] - rows[:-1] - 1)
     return slice(first, first + len(rows)) if consecutive else rows
 
 
