@@ -112,7 +112,7 @@ class Template(Operation):
 
     def decomposition(self) -> list[Operator]:
         """The steps, queued if a circuit is being recorded."""
-        steps = [copy.copy(step) for step in self.expand()]
+        steps = [copy.copy(step) for step in _never_empty(self)]
         for step in steps:
             if qp.capture.enabled():
                 qp.pytrees.unflatten(*qp.pytrees.flatten(step))
@@ -185,10 +185,17 @@ def unrecorded() -> Iterator[None]:
         yield
 
 
+def _never_empty(template: Template) -> list[Operator]:
+    """The steps, or identities if there are none: `qp.estimator` fails on an empty list."""
+    with unrecorded():
+        return template.expand() or [qp.Identity([wire]) for wire in template.wires]
+
+
 def _count_resources(blueprint: Blueprint) -> dict[Any, int]:
     most: Counter[Any] = Counter()
     for angle in (1.0, *blueprint.kind.special_angles):
-        steps = blueprint.build([angle] * blueprint.num_params, range(blueprint.num_wires)).expand()
+        template = blueprint.build([angle] * blueprint.num_params, range(blueprint.num_wires))
+        steps = _never_empty(template)
         most |= Counter(qp.resource_rep(type(op), **op.resource_params) for op in steps)
     return most
 

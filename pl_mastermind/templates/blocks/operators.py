@@ -57,7 +57,7 @@ class EachBlock(BlockOperator):
 
     @property
     def is_empty(self) -> bool:
-        """Whether it has no gates. `qp.estimator` fails on such a step, so it is left out."""
+        """Whether it has no gates, so that a template can leave it out."""
         return not self.hyperparameters["gates"]
 
     def label(self, decimals: Any = None, base_label: Any = None, cache: Any = None) -> str:
