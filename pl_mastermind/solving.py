@@ -18,6 +18,7 @@ from pl_mastermind.running.choice import Spending, open_runner
 from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.running.runner import Run, Runner
+from pl_mastermind.running.selection import warn_of_unused_seed
 from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.strategies import choose_strategy
 from pl_mastermind.strategies.base import Answer, Play, Strategy
@@ -96,6 +97,8 @@ def solve(
     arguments = {"strategy": chosen.name} | {k: value for k, value in vars(faults).items() if value}
     if chosen.is_random:
         arguments["seed"] = dice
+    else:
+        warn_of_unused_seed(device, seed, runner.shots)
     # No target takes nearly as many circuits as a classical player can ask a simulator for.
     batches = (
         (most_circuits,) if chosen.kind == "non-adaptive" else (1,) * min(most_circuits, 10**5)

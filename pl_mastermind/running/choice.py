@@ -14,12 +14,7 @@ from pl_mastermind.running import trajectories
 from pl_mastermind.running.bending import BendingRunner
 from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.runner import Runner
-from pl_mastermind.running.selection import (
-    QUICK_MIXED_WIRES,
-    default_shots,
-    names_device,
-    warn_of_unused_seed,
-)
+from pl_mastermind.running.selection import QUICK_MIXED_WIRES, default_shots, names_device
 from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.running.targets import RehearsalRunner, SubmissionRunner
 
@@ -34,11 +29,12 @@ def open_runner(
     Args:
         wires: About how many the circuits will have.
     """
+    seed = seed_value(seed)
     given = [
         name for name, value in spending._asdict().items() if value != getattr(Spending(), name)
     ]
     if not names_device(device) and names_target(device):
-        backend = open_backend(device, np.random.default_rng(seed_value(seed)), spending)
+        backend = open_backend(device, np.random.default_rng(seed), spending)
         tracker = None
     elif given:
         raise ValueError(
@@ -46,7 +42,6 @@ def open_runner(
             f"ARN), not for {device!r}. A mastermind.braket device takes it when it is created"
         )
     elif isinstance(device, MastermindBraket):
-        warn_of_unused_seed(device, seed_value(seed))
         backend, tracker, shots = device.backend, device.tracker, default_shots(device, shots)
     elif isinstance(device, str) and _takes_trajectories(device, shots, faults, wires):
         return trajectories.TrajectoryRunner(shots, seed, faults)

@@ -78,7 +78,7 @@ def check_device(device: Any, may_spend: bool = False) -> None:
 def open_device(device: Any, wires: Labels, seed: int | None, noisy: bool = False) -> Device:
     """The device for circuits on `wires`. A run too wide for the memory is refused here."""
     if not isinstance(device, str):
-        return _checked_instance(device, wires, seed, noisy)
+        return _checked_instance(device, wires, noisy)
     if device == "auto":
         small = len(wires) <= AUTO_LIGHTNING_WIRES
         device = "default.mixed" if noisy else "lightning.qubit" if small else "mastermind.qubit"
@@ -114,11 +114,13 @@ def default_shots(device: Any, shots: int | None) -> int | None:
     return qp.measurements.Shots(device.shots).total_shots or None
 
 
-def warn_of_unused_seed(device: Device, seed: int | None) -> None:
-    """A device that exists has its random numbers already."""
-    if seed is not None:
+def warn_of_unused_seed(device: Any, seed: int | None, shots: int | None) -> None:
+    """For a public function whose seed is only for the shots, which an existing device draws."""
+    exists = isinstance(device, Device | qp.devices.LegacyDevice)
+    # The runner draws the seeded shots of Braket's local simulators itself.
+    if seed is not None and shots and exists and device_name(device) != "braket.local.qubit":
         message = f"seed={seed} does not reach a device that already exists"
-        warnings.warn(f"{message}: seed {device_name(device)} itself", stacklevel=2)
+        warnings.warn(f"{message}: seed {device_name(device)} itself", stacklevel=3)
 
 
 def is_braket_plugin(device: Device) -> bool:
@@ -130,7 +132,7 @@ def _device_names() -> list[str]:
     return ["auto", "trajectories", *_BRAKET_BACKENDS, *device_constructor.plugin_devices]
 
 
-def _checked_instance(device: Any, wires: Labels, seed: int | None, noisy: bool) -> Device:
+def _checked_instance(device: Any, wires: Labels, noisy: bool) -> Device:
     if not isinstance(device, Device):
         device = qp.devices.LegacyDeviceFacade(device)
     name = device_name(device)
@@ -142,8 +144,6 @@ def _checked_instance(device: Any, wires: Labels, seed: int | None, noisy: bool)
     if name == "braket.local.qubit":
         dense = "Density" in device._device.name
         name = "braket_dm" if dense else "braket_sv"
-    else:
-        warn_of_unused_seed(device, seed)
     _require_fit(name, len(device.wires or wires), noisy)
     return device
 

@@ -10,6 +10,7 @@ from pl_mastermind.notation import Code, CodeLike, parse_code
 from pl_mastermind.progress import tracked
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.running.runner import wires_of
+from pl_mastermind.running.selection import warn_of_unused_seed
 from pl_mastermind.running.simulator import SimulatorRunner
 from pl_mastermind.solving import play_out
 from pl_mastermind.strategies import TABLE, objection
@@ -119,6 +120,7 @@ def compare(
         for strategy, oracle in tracked(fitting, "Comparing strategies"):
             runner = SimulatorRunner(device, shots, seed)
             rows.append(_row(strategy.seeded(runner.dice(seed)), oracle, code, runner, coster))
+    warn_of_unused_seed(device, seed, runner.shots)
     return rows
 
 

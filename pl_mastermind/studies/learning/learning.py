@@ -15,6 +15,7 @@ from pl_mastermind.phases import long_parameters
 from pl_mastermind.running.choice import Spending, open_runner
 from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.runner import Run, Runner
+from pl_mastermind.running.selection import warn_of_unused_seed
 from pl_mastermind.studies.learning import training
 from pl_mastermind.studies.learning.climb import Climb
 from pl_mastermind.studies.learning.fit import Fit, Step
@@ -106,11 +107,13 @@ def learn_phase(
         "over_rotation": faults.over_rotation,
         "offset": faults.offset,
     }
-    seed = runner.default_seed if seed is None else seed
+    dice = runner.default_seed if seed is None else seed
     if chosen and chosen.by_values:
-        arguments["seed"] = seed
+        arguments["seed"] = dice
+    else:
+        warn_of_unused_seed(device, seed, runner.shots)
     batches = (*training.batches(objective, chosen, climb.steps), _CLOSING_CIRCUITS)
-    with qp.QueuingManager.stop_recording(), _seeded(seed):
+    with qp.QueuingManager.stop_recording(), _seeded(dice):
         # No gate drops out at these phases, as some do at 0 or π, so no circuit is longer.
         longest = [objective.circuit(1 + 0.1 * np.cos(np.arange(search.size)))]
         sizes = (oracle.block_width, batches, sum(batches))

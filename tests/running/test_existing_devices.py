@@ -1,0 +1,31 @@
+"""What a run says of a device that the user has created."""
+
+import warnings
+
+import pennylane as qp
+import pytest
+
+import pl_mastermind as mm
+
+
+def test_a_seed_that_fixes_random_choices_is_not_called_unused():
+    device = qp.device("mastermind.qubit", seed=2)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*does not reach")
+        mm.solve(mm.BlackWhitePegOracle("2", 3), "sieve", device, shots=5, seed=1)
+        oracle = mm.BlackPegOracle("1", 2)
+        mm.learn_phase(oracle, device=device, shots=5, seed=1, optimizer="spsa", steps=1)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda **options: mm.learn_phase(mm.BlackPegOracle("1", 2), steps=1, **options),
+        lambda **options: mm.compare("0", 1, **options),
+    ],
+    ids=["learn_phase", "compare"],
+)
+def test_a_seed_that_is_only_for_shots_is_called_unused_at_the_users_line(call):
+    with pytest.warns(UserWarning, match="does not reach") as caught:
+        call(device=qp.device("mastermind.qubit"), shots=5, seed=1)
+    assert [warning.filename for warning in caught] == [__file__]
