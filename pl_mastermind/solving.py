@@ -15,7 +15,7 @@ from pl_mastermind.errors import TooLargeError
 from pl_mastermind.game import register_size
 from pl_mastermind.progress import working
 from pl_mastermind.running.choice import Spending, open_runner
-from pl_mastermind.running.faults import NONE, Faults
+from pl_mastermind.running.faults import Faults
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.running.runner import Run, Runner
 from pl_mastermind.running.selection import warn_of_unused_seed
@@ -25,8 +25,6 @@ from pl_mastermind.strategies.base import Answer, Play, Strategy
 from pl_mastermind.strategies.solution import SURE, Solution
 from pl_mastermind.templates.oracle import Oracle, take_oracle
 from pl_mastermind.templates.oracles.pair_oracles import PairOracles
-
-_IDEAL = ("auto", "lightning.qubit", "default.qubit", "mastermind.qubit")
 
 
 def solve(
@@ -106,7 +104,7 @@ def solve(
     runner.approve(Run("solve", problem, arguments, width, batches, most_circuits, foresee, True))
     solution = _solution(problem, chosen, runner, play_out(chosen.play(problem), runner.run))
     runner.keep(solution)
-    _warn_of_doubt(solution, is_noiseless=faults == NONE and device in _IDEAL)
+    _warn_of_doubt(solution, is_noiseless=runner.is_ideal)
     return solution
 
 

@@ -93,6 +93,11 @@ class Runner:
         self._faults = faults
         self.shots, self.tally = shot_count(shots), Tally()
 
+    @property
+    def is_ideal(self) -> bool:
+        """Whether it is known to run circuits without noise or any other fault."""
+        return False
+
     def approve(self, run: Run) -> None:
         """Refuse a run that is past a limit or a cap, before any of it is paid for."""
         raise NotImplementedError

@@ -21,6 +21,7 @@ QUICK_MIXED_WIRES = 8
 
 _BRAKET_BACKENDS = ("braket_sv", "braket_dm")
 _PAID = ("mastermind.braket", "braket.aws.qubit")
+_NOISELESS_CLASSES = ("DefaultQubit", "DefaultMixed", "LightningQubit", "MastermindQubit")
 _SUGGESTED = (
     "auto",
     "lightning.qubit",
@@ -121,6 +122,14 @@ def warn_of_unused_seed(device: Any, seed: int | None, shots: int | None) -> Non
     if seed is not None and shots and exists and device_name(device) != "braket.local.qubit":
         message = f"seed={seed} does not reach a device that already exists"
         warnings.warn(f"{message}: seed {device_name(device)} itself", stacklevel=3)
+
+
+def is_noiseless(device: Any) -> bool:
+    """Whether a `device` argument is known to add no errors of its own."""
+    if isinstance(device, str):
+        return device in ("auto", "mastermind.qubit", "braket.local.qubit", *_FOOTPRINTS)
+    # Not by its `name`, which a subclass or a transform that adds noise keeps.
+    return type(device).__name__ in _NOISELESS_CLASSES
 
 
 def is_braket_plugin(device: Device) -> bool:

@@ -31,6 +31,7 @@ from pl_mastermind.running.selection import (
     default_shots,
     device_name,
     is_braket_plugin,
+    is_noiseless,
     open_device,
 )
 from pl_mastermind.templates.base import Labels
@@ -60,6 +61,10 @@ class SimulatorRunner(Runner):
         self._rng = np.random.default_rng(self._seed)
         self._forecast: Forecast | None = None
         self._foretold = False
+
+    @property
+    def is_ideal(self) -> bool:
+        return self._faults == NONE and is_noiseless(self._wanted)
 
     def approve(self, run: Run) -> None:
         # Exact gradients mostly end training long before its budget of batches is spent.

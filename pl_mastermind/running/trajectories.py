@@ -12,7 +12,7 @@ from pl_mastermind.devices.trajectories import sample_trajectories
 from pl_mastermind.errors import TooLargeError, import_extra
 from pl_mastermind.limits import seed_value
 from pl_mastermind.progress import tracked
-from pl_mastermind.running.faults import Faults
+from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.outcomes import Circuit, Outcomes, Shots
 from pl_mastermind.running.runner import Run, Runner, Usage, wires_of
 
@@ -31,6 +31,10 @@ class TrajectoryRunner(Runner):
         super().__init__(shots, faults)
         self._rng = np.random.default_rng(seed_value(seed))
         self._aer = import_extra("qiskit_aer", "qpu", "Simulating noise on a game of this size")
+
+    @property
+    def is_ideal(self) -> bool:
+        return self._faults == NONE
 
     def approve(self, run: Run) -> None:
         _require_few(run.problem.positions * run.width)

@@ -4,6 +4,7 @@ import warnings
 
 import pennylane as qp
 import pytest
+from bending_device import BendingDevice
 
 import pl_mastermind as mm
 
@@ -29,3 +30,12 @@ def test_a_seed_that_is_only_for_shots_is_called_unused_at_the_users_line(call):
     with pytest.warns(UserWarning, match="does not reach") as caught:
         call(device=qp.device("mastermind.qubit"), shots=5, seed=1)
     assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_one_shot_is_enough_on_a_noiseless_device_but_not_on_its_subclass(caplog):
+    oracle = mm.BlackPegOracle("1", 3)
+    for device in (qp.device("mastermind.qubit"), qp.device("default.qubit"), "default.mixed"):
+        mm.solve(oracle, device=device, shots=1)
+    assert not caplog.text
+    mm.solve(oracle, device=BendingDevice(1.1, 0, seed=1), shots=1)
+    assert "may be noise" in caplog.text
