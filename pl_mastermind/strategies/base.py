@@ -75,6 +75,8 @@ class Strategy:
     """Whether it would break the rule of a game without repeated colours."""
     is_random: bool = False
     """Whether it makes random choices. Its `play` then takes a `seed` too."""
+    differs_only_under_noise: bool = False
+    """Whether, without noise, another strategy does the same with no more queries."""
     decode_runs: Callable[[Any, Sequence[Shots], Sequence[NDArray[Any]]], NDArray[Any]] | None = (
         None
     )

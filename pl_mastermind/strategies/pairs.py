@@ -1,6 +1,7 @@
 """The non-adaptive strategies that ask where the secret has either colour of a pair."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -155,4 +156,7 @@ def _strategy(name: str, plan: Callable[[int], Pairs], count: Callable[[int], in
 
 PAIRS = _strategy("pairs", pairs_with_first, lambda k: k - 1)
 TRIPLES = _strategy("triples", pairs_of_triples, lambda k: k - 1 - (k - 1) // 3)
-NEIGHBORS = _strategy("neighbors", pairs_of_neighbors, lambda k: k - (k == 3))
+NEIGHBORS = replace(
+    _strategy("neighbors", pairs_of_neighbors, lambda k: k - (k == 3)),
+    differs_only_under_noise=True,
+)

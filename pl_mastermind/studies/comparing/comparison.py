@@ -28,8 +28,8 @@ from pl_mastermind.templates.queries import count_queries
 # One row of a table should take seconds: this is the amplitudes that its queries go through.
 _MAX_WORK = 200_000_000
 _MAX_CIRCUITS = 1500
-# It differs from `pairs` only under noise, so a large game does not wait for it as well.
-_MAX_NEIGHBORS = 128
+# A large game does not wait for a strategy that differs from another only under noise.
+_MAX_CIRCUITS_OF_VARIANT = 128
 _GATE_COUNTS = ("two_qubit_gates", "toffoli_gates", "t_gates")
 
 
@@ -157,7 +157,7 @@ def _row(
 
 
 def _most_circuits(strategy: Strategy) -> int:
-    return _MAX_NEIGHBORS if strategy.name == "neighbors" else _MAX_CIRCUITS
+    return _MAX_CIRCUITS_OF_VARIANT if strategy.differs_only_under_noise else _MAX_CIRCUITS
 
 
 def _require_quick(strategy: Strategy, oracle: Oracle) -> None:
