@@ -135,6 +135,7 @@ class Coster:
     def _add_gate(self, gate: Operator, schedule: _Schedule, exact: bool) -> None:
         labels = gate.wires.labels
         # Zeros among the control values add one X before and after, and change nothing else.
+        # So a Z with one open control is one CZ, where PennyLane's decomposition spends two CNOTs.
         values = getattr(gate, "control_values", ())
         zeros = [(wire,) for wire, value in zip(labels, values, strict=False) if not value]
         steps, cost = self._gate(gate, bool(zeros))
