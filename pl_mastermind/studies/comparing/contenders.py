@@ -21,6 +21,7 @@ _KEPT, _NARROW = 2, 7
 # More shots do not mend a bias, so they count only so far.
 _USEFUL_SHOTS = 300
 _NO_SIGNAL = 0.02
+_IN_ROUNDS = "its circuits depend on each other's answers"
 
 
 class Contender(NamedTuple):
@@ -38,6 +39,11 @@ class Contender(NamedTuple):
 def label(strategy: Strategy, problem: Oracle | PairOracles) -> str:
     """How a contender is named where it is left out."""
     return f"{strategy.name}, mod {problem.modulus}"
+
+
+def left_for_rounds(problem: Oracle | PairOracles, left_out: dict[str, str]) -> list[str]:
+    """The strategies that were left out because they take several batches."""
+    return [s.name for s in TABLE.values() if left_out.get(label(s, problem)) == _IN_ROUNDS]
 
 
 def screened(
@@ -72,13 +78,15 @@ def _contender(
 ) -> Contender:
     target.check_width(problem.positions * strategy.wires_per_position(problem), "at least ")
     count = strategy.most_circuits(problem)
+    if count > MAX_CIRCUITS and strategy.kind == "adaptive":
+        raise TooLargeError(_IN_ROUNDS)
     if count > MAX_CIRCUITS:
         raise TooLargeError(f"it takes {count:,} circuits, and a plan at most {MAX_CIRCUITS}")
     circuits = next(strategy.play(problem), [])
     if not circuits:
         raise TooLargeError("it has nothing to ask")
     if len(circuits) != count:
-        raise TooLargeError("its circuits depend on each other's answers")
+        raise TooLargeError(_IN_ROUNDS)
     fees = target.prices.task * (1 if target.program_sets else count)
     if exceeds(least := fees + count * target.min_shots * target.prices.shot, budget):
         raise TooLargeError(f"it costs at least {dollars(least)}")

@@ -19,8 +19,15 @@ from pl_mastermind.limits import seed_value
 from pl_mastermind.notation import Code
 from pl_mastermind.progress import tracked
 from pl_mastermind.solving import solve
-from pl_mastermind.studies.comparing.contenders import Contender, label, screened
-from pl_mastermind.studies.comparing.plans import SAFE, Option, Plan, rank, verdict
+from pl_mastermind.studies.comparing.contenders import Contender, label, left_for_rounds, screened
+from pl_mastermind.studies.comparing.plans import (
+    SAFE,
+    Option,
+    Plan,
+    advice_on_rounds,
+    rank,
+    verdict,
+)
 from pl_mastermind.templates.base import unrecorded
 from pl_mastermind.templates.oracle import Oracle, take_oracle
 from pl_mastermind.templates.oracles.black_peg_oracle import BlackPegOracle
@@ -55,6 +62,7 @@ def plan(
     """Rehearse the promising ways to find this oracle's secret on a target. Nothing is paid.
 
     A built-in oracle is also tried with a counter of one wire, which gives only the parity.
+    Strategies whose circuits depend on earlier answers are left out: rehearse those with `solve`.
 
     Args:
         oracle: The codemaker.
@@ -83,9 +91,10 @@ def plan(
         named = os.fspath(target) if isinstance(target, str | os.PathLike) else found.name
         options = [_option(entry, secret, named) for entry in tracked(entries, "Choosing shots")]
     options.sort(key=rank)
-    return Plan(
-        options, verdict(options, found.name, most, found.decays or found.simulator), left_out
-    )
+    words = verdict(options, found.name, most, found.decays or found.simulator)
+    if not options and (unjudged := left_for_rounds(problem, left_out)):
+        words += advice_on_rounds(unjudged, named)
+    return Plan(options, words, left_out)
 
 
 def _secret(problem: Oracle | PairOracles) -> Code:

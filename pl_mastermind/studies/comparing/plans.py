@@ -1,5 +1,6 @@
 """What `plan` returns, and its verdict in words."""
 
+import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
@@ -91,6 +92,15 @@ def verdict(options: list[Option], target: str, budget: float, decays: bool) -> 
         if full := next((option for option in options if option.full_count), None):
             words += f" With the full counter, {_summary(full)}."
     return words + " These rehearsals leave out idle decay, and so flatter." * (not decays)
+
+
+def advice_on_rounds(strategies: list[str], target: str) -> str:
+    """What to do about strategies that a plan cannot judge. `target` is as the user named it."""
+    return (
+        " A plan covers only strategies that send all their circuits at once, and so not "
+        f"{' or '.join(strategies)}. To rehearse and price a run for free, use solve with "
+        f"--strategy {strategies[0]} --device {shlex.quote(target)} (strategy=, device=)."
+    )
 
 
 def percent(chance: float) -> str:

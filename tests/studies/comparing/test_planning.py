@@ -112,3 +112,12 @@ def test_a_huge_game_is_turned_down_without_building_its_circuits():
     found = mm.plan(mm.BlackPegOracle([7] * 1000, 1000), "iqm-garnet", 5)
     assert not found
     assert all("but iqm-garnet has 20" in reason for reason in found.left_out.values())
+
+
+@pytest.mark.parametrize("most_circuits", [32, 1])
+def test_a_game_that_takes_rounds_is_pointed_to_solve(monkeypatch, most_circuits):
+    monkeypatch.setattr("pl_mastermind.studies.comparing.contenders.MAX_CIRCUITS", most_circuits)
+    found = mm.plan(mm.BlackPegOracle("3052", repeats=False), "iqm-garnet", 5)
+    assert not found
+    assert "solve with --strategy swaps --device iqm-garnet" in found.verdict
+    assert "solve" not in mm.plan(mm.BlackPegOracle("21", 4), "iqm-garnet", 0.1).verdict
