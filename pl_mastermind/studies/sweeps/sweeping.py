@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from functools import partial
@@ -42,6 +43,8 @@ MAX_POINTS = 1_000_000
 _IN_FLIGHT = 2000
 
 _FAULTS = tuple(vars(NONE))
+# Threads share PennyLane's queue of operators, and NumPy's generator, from which SPSA draws.
+_ONE_POINT_AT_A_TIME = threading.Lock()
 
 Point = dict[str, Any]
 
@@ -82,6 +85,7 @@ def sweep(
         device, shots, start, steps, optimizer, stepsize, cost: As for `learn_phase`; the device
             and the optimiser by name.
         executor: Any `concurrent.futures.Executor`. By default the points run one by one here.
+            Threads of one process take turns, so only more processes make a sweep faster.
         overwrite: Start the file afresh, once the first new row is ready.
         progress: Called with the rows done and the rows in all, at the start and after each row.
 
@@ -214,7 +218,8 @@ def _outcomes(
 def _attempt(settings: dict[str, Any], point: Point) -> SweepRow | BaseException:
     """One row, or the reason why there is none."""
     try:
-        return _row(settings, point)
+        with _ONE_POINT_AT_A_TIME:
+            return _row(settings, point)
     except (ValueError, RunError, MemoryError) as error:
         return error.with_traceback(None)
 
