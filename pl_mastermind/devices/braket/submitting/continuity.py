@@ -17,6 +17,8 @@ from pl_mastermind.devices.braket.submitting.tracking import HaltedError, Tracke
 from pl_mastermind.devices.braket.targets.money import dollars
 
 _MOST_QUBITS_COMPARED = 20
+# What a job means if it leaves one of these out.
+_UNLESS_GIVEN = {"over_rotation": 0.0, "offset": 0.0, "repeats": True}
 _GATE = re.compile(r"^(\w+)(?:\((.*)\))? ((?:\$|q\[)\d.*);$", re.MULTILINE)
 
 _log = logging.getLogger("pl_mastermind")
@@ -89,9 +91,10 @@ def is_same_job(job: _Job, record: Record) -> bool:
 def _differences(job: dict[str, Any], saved: dict[str, Any]) -> list[str]:
     """The keys in which two calls differ.
 
-    A setting that only one release has is no difference. Nor is the oracle's method, which only
-    chooses gates: those are compared circuit by circuit.
+    A setting that only one release has is no difference, unless leaving it out has a meaning. Nor
+    is the oracle's method, which only chooses gates: those are compared circuit by circuit.
     """
+    job, saved = _UNLESS_GIVEN | job, _UNLESS_GIVEN | saved
     return [
         key
         for key, value in job.items()
