@@ -14,6 +14,7 @@ from pl_mastermind.devices.braket.targets.windows import next_opening
 from pl_mastermind.errors import RunError
 
 _SECONDS_BETWEEN_LOOKS = 60.0
+_NOT_SENT = "No new task was sent or charged."
 _REASONS = {
     "OUTSIDE_AVAILABILITY_WINDOW": " outside its hours",
     "MAINTENANCE": " for maintenance",
@@ -30,11 +31,11 @@ def now() -> datetime.datetime:
 def require_device(reply: Mapping[str, Any], name: str) -> None:
     """Refuse a device that takes no tasks. `reply` is GetDevice's."""
     if reply["deviceStatus"] == "RETIRED":
-        raise RunError(RETIRED.format(device=name))
+        raise RunError(f"{RETIRED.format(device=name)} {_NOT_SENT}")
     if reply["deviceStatus"] == "OFFLINE":
         if _end_of_outage(reply):
-            raise RunError(f"{_outage(reply, name)} Try again then.")
-        raise RunError(OFFLINE.format(device=name))
+            raise RunError(f"{_outage(reply, name)} Try again then. {_NOT_SENT}")
+        raise RunError(f"{OFFLINE.format(device=name)} {_NOT_SENT}")
 
 
 class Outlook:
@@ -87,7 +88,7 @@ class Outlook:
             if start > present:
                 closed = (
                     f"{name}'s next execution window is from {_local(start)} to "
-                    f"{_local(opening.end)}. Tasks wait until then."
+                    f"{_local(opening.end)}. Tasks wait until then, and waiting is free."
                 )
             elif following := next_opening(windows, opening.end):
                 closing = (

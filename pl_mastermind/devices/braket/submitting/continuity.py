@@ -73,14 +73,18 @@ class Continuity:
             # Past the simulator, the same solve of the same game is taken to ask the same.
             return solving
         if (same := _gives_the_same(task, circuit)) and task.arn:
-            message = "Circuit %d was sent with other gates for the same outcomes, and is kept."
+            message = (
+                "Circuit %d was sent with other gates for the same outcomes. Its task is used, "
+                "and not paid for again."
+            )
             _log.log(logging.INFO if solving else logging.WARNING, message, task.circuit + 1)
         return same
 
     def _foreign(self, reason: str) -> ValueError:
         return ValueError(
-            f"{self._path} is the record of another run: {reason}. Nothing was submitted. "
-            "Repeat that run exactly, with the release that began it, or give a new path."
+            f"{self._path} is the record of another run: {reason}. Nothing more is submitted. "
+            "To go on with that run, repeat it exactly, with the pl-mastermind release that began "
+            "it. To start and pay for a new run, give --record a new path."
         )
 
 
@@ -129,10 +133,10 @@ def stop_old_training(file: RecordFile, tracker: Tracker, timeout: float | None)
     record = file.read()
     results = sum(task.counts is not None for task in record.tasks)
     raise HaltedError(
-        "This training run cannot go on: it was begun by an earlier release, which measured other "
-        "circuits than this one would, and each step builds on those before. Nothing more was "
-        f"submitted. The counts that were paid for are in {file.path} (circuits: {results}, "
-        f"{dollars(record.cost_usd)}). Train again with a new record."
+        "This training run cannot go on: it was begun by an earlier release of pl-mastermind, "
+        "which trained with other circuits. Nothing more was submitted. The counts that were paid "
+        f"for are in {file.path} (circuits: {results}, {dollars(record.cost_usd)}). To train "
+        "again, and pay again, give --record a new path."
     )
 
 

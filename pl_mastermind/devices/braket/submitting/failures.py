@@ -17,7 +17,10 @@ _SIGN_IN = "Run `aws configure` or `aws sso login`, or choose a profile with --a
 OFFLINE = "{device} is offline. Try again when the Braket console shows it online."
 RETIRED = "{device} is retired. Choose another target; `pl-mastermind devices` lists some."
 OTHER_BUCKET = "Give --bucket an existing bucket whose name begins with amazon-braket-."
-_THROTTLED = "AWS is throttling this account's requests, also after retries. Wait a minute."
+_THROTTLED = (
+    "AWS is throttling this account for too many requests, and retries did not help. "
+    "Try again in a minute."
+)
 _BAD_CREDENTIALS = f"AWS does not accept the credentials. {_SIGN_IN}"
 _DENIED = (
     "AWS denied access. Enable Braket and third-party devices in the Braket console, and give "
@@ -41,9 +44,15 @@ _EXPLANATIONS = {
     "InvalidSignatureException": _BAD_CREDENTIALS,
     "SignatureDoesNotMatch": _BAD_CREDENTIALS,
     "UnrecognizedClientException": _BAD_CREDENTIALS,
-    "ResourceNotFoundException": "Braket does not know this ARN. Check it, and the AWS account.",
-    MISSING: "The result is not in S3. If it was moved or deleted, put it back.",
-    INVALID: "Braket turned the request down. Mend what it names.",
+    "ResourceNotFoundException": (
+        "Braket does not know this ARN (AWS's name for a device or task). Check its spelling, and "
+        "which AWS account you are using."
+    ),
+    MISSING: (
+        "The task ran and is charged, but its result is not in S3, AWS's file storage. If it was "
+        "moved or deleted, put it back."
+    ),
+    INVALID: "Braket turned the request down. Correct what its reply names, and try again.",
 }
 _CREDENTIAL_ERRORS = (
     exceptions.NoCredentialsError,
@@ -84,7 +93,7 @@ def explaining(action: str, device: str) -> Iterator[None]:
     except _CREDENTIAL_ERRORS as error:
         raise ServiceError(
             f"Could not {action}: no usable AWS credentials were found ({error}). {_SIGN_IN} "
-            "A rehearsal on a profile needs none."
+            "A rehearsal on a target that `pl-mastermind devices` lists is free, and needs none."
         ) from error
     except (exceptions.ConnectionError, exceptions.HTTPClientError) as error:
         raise ServiceError(
@@ -105,7 +114,7 @@ def _answered(action: str, device: str, response: Mapping[str, Any]) -> ServiceE
             "that limit in the Braket console; --max-cost does not change it."
         )
     elif code == INVALID and blames_bucket(message):
-        explanation = f"Braket cannot write to the S3 bucket. {OTHER_BUCKET}"
+        explanation = f"Braket cannot write to the S3 bucket for results. {OTHER_BUCKET}"
     for failure in response.get("programSetValidationFailures", [])[:1]:
         errors = " ".join(failure.get("errors", []))
         message += f"; program {failure.get('programIndex', 0) + 1} of the set: {errors}"

@@ -170,7 +170,10 @@ class RecordFile:
                 text = read_text(self.path, _MAX_MEGABYTES)
             record = _parse(text)
         except _NewerFormat as error:
-            raise ValueError(f"Cannot use {self.path}: {error}. Upgrade pl-mastermind.") from None
+            raise ValueError(
+                f"Cannot use {self.path}: {error}. Nothing more is submitted. "
+                "Upgrade pl-mastermind."
+            ) from None
         except ValueError as error:
             raise ValueError(self._damage_report(error, text)) from error
         self._text = text
@@ -221,8 +224,8 @@ class RecordFile:
                 lock.acquire(timeout=_LOCK_SECONDS)
             except filelock.Timeout:
                 raise RunError(
-                    f"Another process has kept {self.path} locked for {_LOCK_SECONDS} seconds. "
-                    "End that process."
+                    f"Another process has kept {self.path} locked for {_LOCK_SECONDS} seconds, "
+                    "so this one submits nothing more. Wait for that process, or end it."
                 ) from None
         try:
             yield
@@ -235,8 +238,8 @@ class RecordFile:
             yield
         except OSError as error:
             raise RunError(
-                f"Cannot write the run record {self.path} ({error.strerror}), and nothing is "
-                "submitted without it. Make room, or give write access to its folder."
+                f"Cannot write the run record {self.path} ({error.strerror}), and nothing more "
+                "is submitted without it. Free some disk space, or give write access to its folder."
             ) from error
 
     def _damage_report(self, error: ValueError, text: str) -> str:
@@ -248,13 +251,16 @@ class RecordFile:
             and "client_token" not in text
             and len(text) > len(FORMAT) + 20
         ):
-            return f"{self.path} is not a run record, and was left as it is. Give another path."
+            return (
+                f"{self.path} is not a run record. It was left as it is, and nothing is submitted. "
+                "Give another path."
+            )
         arns = list(dict.fromkeys(_TASK_ARN.findall(text)))
         return (
             f"The run record {self.path} is damaged: {error}. It was left as it is, and nothing "
-            "was submitted. Restore it from a copy, even an older one. Without a copy, the results "
-            "are still in the Braket console and in S3"
-            + (f", under these tasks: {', '.join(arns)}" if arns else ".")
+            "more is submitted. Tasks that were already sent may be charged. Restore the record "
+            "from a copy, even an older one. Without a copy, their results are still in the Braket "
+            "console and in S3" + (f", under these tasks: {', '.join(arns)}" if arns else ".")
         )
 
 

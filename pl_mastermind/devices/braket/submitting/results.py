@@ -65,7 +65,7 @@ class ResultFiles:
             raise ServiceError(
                 f"s3://{self._bucket}/{self._folder}/results.json does not hold measurements of "
                 f"the qubits {task.measured_qubits} ({error}). "
-                "If it was changed, put the original back.",
+                "The task ran and is charged. If the file was changed, put the original back.",
                 UNREADABLE,
             ) from error
 

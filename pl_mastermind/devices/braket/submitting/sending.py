@@ -23,8 +23,9 @@ class RefusedError(ServiceError):
 def require_not_cancelled(record: Record) -> None:
     if record.cancelled:
         raise HaltedError(
-            "The run was cancelled; the results that it had are in the record. "
-            "To take it up again, and pay for the rest, give --max-cost."
+            "The run was cancelled, so nothing more is submitted. Shots that ran are charged, and "
+            "their results are in the record. To go on, and pay for the rest, resume with "
+            "--max-cost."
         )
 
 
@@ -87,7 +88,9 @@ class Sender:
             self._file.write(record)
             if error.code != INVALID:
                 raise
-            raise RefusedError(f"{error} No task was made of it, so it costs nothing.") from error
+            raise RefusedError(
+                f"{error} No task was created, so this request costs nothing."
+            ) from error
 
     def _unrecorded(self, record: Record, token: str) -> str | None:
         """The ARN of a task that Braket has and the record lacks, being an older copy."""
@@ -100,9 +103,10 @@ class Sender:
         unknown = {other: arn for other, arn in self._listed.items() if other not in known}
         if unknown and token not in unknown:
             raise ValueError(
-                f"{self._file.path} is an older copy of its run record, and the programs would "
-                f"differ now: it lacks {', '.join(unknown.values())}. Nothing was submitted. "
-                "Resume the latest copy."
+                f"{self._file.path} is an older copy of its run record: it lacks "
+                f"{', '.join(unknown.values())}, which Braket already has. Going on would send "
+                "other programs and pay again, so nothing more is submitted. Resume the latest "
+                "copy."
             )
         return unknown.get(token)
 

@@ -30,7 +30,8 @@ class Service:
         if record and settings.region not in (None, record.region):
             raise ValueError(
                 f"region is {settings.region!r}, but this run's tasks are in {record.region}. "
-                "Leave the region out, or begin a run with a new record"
+                "Nothing more is submitted. Leave the region out, or give --record a new path to "
+                "start and pay for a new run"
             )
         with self._explaining("connect to AWS"):
             self.profile = settings.aws_profile
@@ -48,11 +49,11 @@ class Service:
             self._session = AwsSession(session)
 
     def describe_device(self) -> dict[str, Any]:
-        with self._explaining(f"look up {self._device_arn}"):
+        with self._explaining(f"look up {self._device_arn} (a free request)"):
             return self._session.get_device(self._device_arn)
 
     def account(self) -> str:
-        with self._explaining("identify the AWS account"):
+        with self._explaining("identify the AWS account (a free request)"):
             return self._session.account_id
 
     def default_folder(self) -> Folder:
@@ -67,7 +68,7 @@ class Service:
             reason = "this user may not create buckets"
         except ValueError:
             reason = "another account owns the bucket of that name"
-        raise ServiceError(f"Could not {action}: {reason}. {OTHER_BUCKET}")
+        raise ServiceError(f"Could not {action}: {reason}. No new task was sent. {OTHER_BUCKET}")
 
     def create(self, record: Record, members: Sequence[Task]) -> str:
         """The ARN of the task with the members' client token. `AwsDevice.run` cannot take one."""
@@ -123,7 +124,7 @@ class Service:
     def cancel(self, arn: str) -> None:
         """Ask for a task to be cancelled. It is no error if it has ended already."""
         try:
-            with self._explaining(f"cancel {arn}"):
+            with self._explaining(f"cancel {arn}, which may still run and be charged"):
                 self._session.cancel_quantum_task(arn)
         except ServiceError as error:
             if error.code != "ConflictException":

@@ -75,7 +75,7 @@ def choose_region(device_arn: str, asked: str | None, configured: str | None) ->
     if asked and asked not in regions:
         raise ValueError(
             f"region is {asked!r}, but {name} is only in {', '.join(regions)}. "
-            "Without a region, one that has it is chosen"
+            "Nothing was submitted. Leave the region out, and one that has the device is chosen"
         )
     wanted = asked or configured or _DEFAULT_REGION
     # Results stay on the user's continent where they can.

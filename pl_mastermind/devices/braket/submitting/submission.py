@@ -67,8 +67,8 @@ class Submission:
         if target.arn is None:
             raise ValueError(
                 f"{target.name} does not say which device it describes, so it can only be "
-                "rehearsed. To submit, give the device's ARN, a profile with an `arn`, or the "
-                "whole reply of `aws braket get-device`."
+                "rehearsed. Nothing was submitted. To submit, give the device's ARN (AWS's name "
+                "for it), a profile with an `arn`, or the whole reply of `aws braket get-device`."
             )
         self.job: dict[str, Any] | None = None
         self.target, self._arn, self._file = target, target.arn, file
@@ -144,7 +144,8 @@ class Submission:
         if not self._taken_up:
             results = sum(task.counts is not None for task in record.tasks)
             _log.warning(
-                "Continuing the run in %s. Results that are used again, not measured anew: %d.",
+                "Continuing the run in %s. Results that are used again, not measured anew: %d. "
+                "They are not paid for twice. For fresh shots, give a new record.",
                 self._file.path,
                 results,
             )
@@ -204,7 +205,7 @@ class Submission:
                     task.prices_usd = dataclasses.asdict(prices)
                     costs.append(max(task.cost_usd, task.list_price(len(members))))
                     task.cost_usd = 0.0
-                self._check_cap(record, sum(costs), "The unconfirmed task would cost")
+                self._check_cap(record, sum(costs), "Resending an unconfirmed task would cost")
                 for task, cost in zip(members, costs, strict=True):
                     task.cost_usd = 0.0 if is_reserved(self._arn) else cost
 
@@ -239,7 +240,7 @@ class Submission:
         # Again, under the lock: another process may have spent in the meantime.
         self._check_cap(record, sum(prices), "The next task would cost")
         for failure in dict.fromkeys(map(_failure, filter(None, map(record.latest, circuits)))):
-            _log.warning("%s Submitting again what has no result.", failure)
+            _log.warning("%s The circuits without a result go into a new, paid task.", failure)
         token = record.next_token({circuit: drafts[circuit].program.source for circuit in circuits})
         return [
             Task(
@@ -273,7 +274,11 @@ class Submission:
         self._file.create(record)
         self._taken_up = True
         self._record()
-        _log.warning("Submitting to %s. The run record is %s", self.target.name, self._file.path)
+        _log.warning(
+            "Submitting to %s, which AWS charges for. The run record is %s",
+            self.target.name,
+            self._file.path,
+        )
 
     def _update_destination(self) -> None:
         service = self._tracker.service
@@ -294,7 +299,7 @@ def _failure(task: Task) -> str:
         return "Braket refused the last request, which cost nothing."
     reason = f": {task.failure.rstrip('.')}" if task.failure else ""
     ending = "failed" if task.status == "FAILED" else f"was {task.status.lower()}"
-    part = "The task" if task.set_index is None else "Part or all of the program set"
+    part = "The task" if task.set_index is None else "Part or all of the task"
     return f"{part} {task.arn or task.client_token} {ending}{reason}."
 
 
@@ -303,12 +308,19 @@ def _outcome(record: Record, circuit: int) -> tuple[np.ndarray, Usage]:
     task = record.latest(circuit)
     assert task is not None
     if task.counts is None:
-        raise RunError(f"{_failure(task)} Resuming submits again what has no result.")
+        raise RunError(
+            f"{_failure(task)} Resuming submits again what has no result, as a new, paid task."
+        )
     strings = sorted(task.counts)
     bits = np.array([list(map(int, string)) for string in strings])
     samples = np.repeat(bits, [task.counts[string] for string in strings], axis=0)
     if len(samples) != task.shots:
-        _log.warning("%s returned %d of its %d shots.", task.arn, len(samples), task.shots)
+        _log.warning(
+            "%s returned %d of its %d shots. The run goes on with those, and buys no more.",
+            task.arn,
+            len(samples),
+            task.shots,
+        )
     # Counts have no order. This one keeps any part of the shots fair, and recurs in a replay.
     np.random.default_rng(uuid.UUID(task.client_token).int + (task.set_index or 0)).shuffle(samples)
     cost = sum(attempt.cost_usd for attempt in attempts)

@@ -61,7 +61,8 @@ class Tracker:
         if (account := service.account()) != record.account:
             raise RunError(
                 f"This run was started in the AWS account {record.account}, but the credentials "
-                f"are those of {account}. Switch accounts, with --aws-profile for example."
+                f"are those of {account}. No task was sent from this account. Switch accounts, "
+                "with --aws-profile for example."
             )
         return service
 
@@ -109,8 +110,8 @@ class Tracker:
         if waiting := self._poll(circuits, timeout):
             raise RunError(
                 f"Timed out after {timeout:g} seconds, with {len(waiting)} of the tasks not "
-                f"finished ({waiting[0].status.lower()}). They stay on Braket. "
-                f"{self.outlook}".rstrip()
+                f"finished ({waiting[0].status.lower()}). They stay on Braket, and are charged if "
+                f"they run. {self.outlook}".rstrip()
             )
 
     def cancel(self, timeout: float | None = None) -> None:
@@ -196,8 +197,9 @@ def _report(before: list[Task], after: list[Task], cancelled: bool) -> None:
 def pointing_to(file: RecordFile) -> Iterator[None]:
     """Make whatever interrupts a run say how to go on with it."""
     advice = (
-        f"Nothing is lost: `pl-mastermind resume {shlex.quote(str(file.path))}` goes on from here "
-        "without paying twice, and with --cancel it cancels the run."
+        "Any task that reached Braket may be charged, and is in the run record. "
+        f"`pl-mastermind resume {shlex.quote(str(file.path))}` goes on from here without paying "
+        "twice. Add --cancel to stop the run instead."
     )
     try:
         yield
