@@ -22,6 +22,7 @@ FAULTS = [(1 + sign * share, 0.0) for share in (0.01, 0.02, 0.05, 0.1) for sign 
 FAULTS += [(1.0, 0.2), (1.0, -0.2)]
 BOARD = mm.BlackPegOracle("3052")
 SEEDS = range(8)
+MISSING = "chance of missing the secret"
 
 
 def true_probability(colors: int, angle: float) -> float:
@@ -77,7 +78,7 @@ def gain_panel(ax, values, fault, label: str) -> None:
         ax.plot(values, means, "o--", markersize=4, label=f"learned, {shots} shots a circuit")
         print(f"{label}, {shots} shots: misses {min(means):.1e} to {max(means):.1e}")
     print("  Long's:", ", ".join(f"{value:g}: {miss(longs, value):.1e}" for value in values))
-    ax.set(xscale="log", yscale="log", xlabel=label, ylabel="chance of missing the secret")
+    ax.set(xscale="log", yscale="log", xlabel=label, ylabel=MISSING)
 
 
 def noise_panel(ax) -> None:
@@ -89,14 +90,15 @@ def noise_panel(ax) -> None:
         misses = [1 - fit.probability for fit in fits]
         ax.plot(chances, misses, "s", color=f"C{index + 3}", label=f"learned, {name}")
         print(name, [f"{fit.probability - fit.analytic_probability:+.4f}" for fit in fits])
-    ax.set(xscale="log", yscale="log", xlabel="error per gate and wire (one peg, no shots)")
+    label = "error per gate and wire (one peg, no shots)"
+    ax.set(xscale="log", yscale="log", xlabel=label, ylabel=MISSING)
 
 
 def main() -> None:
     if "--figure" not in sys.argv:
         hidden_faults()
         several_phases()
-    figure, axes = pyplot.subplots(1, 3, figsize=(12, 4.2), layout="constrained", dpi=90)
+    figure, axes = pyplot.subplots(1, 3, figsize=(12.6, 4.2), layout="constrained", dpi=90)
     gain_panel(axes[0], [0.003, 0.01, 0.03, 0.1], lambda x: (1 + x, 0), "over-rotation")
     gain_panel(axes[1], [0.005, 0.02, 0.06, 0.2], lambda x: (1, x), "offset, in radians")
     noise_panel(axes[2])
