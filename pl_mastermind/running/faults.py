@@ -11,7 +11,7 @@ from pl_mastermind.limits import angle, real_number
 from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
 from pl_mastermind.templates.blocks.operators import BlockOperator
 from pl_mastermind.templates.oracle import Oracle, OracleTemplate
-from pl_mastermind.templates.queries import expand_to_gates
+from pl_mastermind.templates.queries import expand_to_gates, open_template
 
 CHANNELS = {
     "depolarizing": qp.DepolarizingChannel,
@@ -56,7 +56,7 @@ class Faults:
         if isinstance(op, OracleTemplate):
             phases = len(op.data) - len(op.oracle.data)
             if not phases:
-                return self.bent(op.expand())
+                return self.bent(open_template(op) or [])
         elif isinstance(op, BlockOperator):
             phases = isinstance(op, ColorDiffusion)
         else:

@@ -19,6 +19,9 @@ from pennylane.wires import Wires
 Labels = tuple[Any, ...]
 Steps = Iterator[Operator]
 
+_KNOWN_MODULES = ("pl_mastermind.", "pennylane.")
+_MAKE_GATES = {"steps", "block_steps", "expand", "decomposition"}
+
 
 @dataclass(frozen=True)
 class Blueprint:
@@ -73,6 +76,9 @@ class Template(Operation):
     grad_method = None
     special_angles: ClassVar[tuple[float, ...]] = ()
     """Values of a parameter that show every gate that this template has at special values alone."""
+    has_other_gates: ClassVar[bool] = False
+    """Whether this is a user's subclass that changes the gates. Then `decomposition` alone says
+    what it does."""
     resource_keys: ClassVar[set[str]] = {"blueprint"}
 
     def __init__(self, *params: Any, wires: Iterable[Hashable], **settings: Any) -> None:
@@ -83,6 +89,8 @@ class Template(Operation):
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
+        foreign = (kind for kind in cls.__mro__ if not kind.__module__.startswith(_KNOWN_MODULES))
+        cls.has_other_gates = any(_MAKE_GATES & vars(kind).keys() for kind in foreign)
 
         @qp.register_resources(_count_resources, exact=not cls.special_angles)
         def rule(*params: Any, wires: Any, **settings: Any) -> None:

@@ -23,7 +23,8 @@ def open_template(op: Operator) -> list[Operator] | None:
     if not isinstance(base, Template):
         return None
     with qp.QueuingManager.stop_recording():
-        return inverse(base.expand()) if inverted else base.expand()
+        steps = base.decomposition() if base.has_other_gates else base.expand()
+        return inverse(steps) if inverted else steps
 
 
 def expand_to_queries(operations: Iterable[Operator]) -> Steps:
@@ -57,6 +58,8 @@ def count_queries(circuit: Any) -> int:
         if isinstance(op, Template):
             if isinstance(op, BlockOperator) or is_query(op):
                 return int(is_query(op))
+            if op.has_other_gates:
+                return sum(map(count, op.decomposition()))
             blueprint = op.blueprint
             if blueprint not in known:
                 known[blueprint] = sum(map(count, op.outline()))

@@ -160,7 +160,7 @@ def find_positions(state: ProductState, use: Use) -> bool:
     That is X where the word 1 scores, −X where the word 0 does, and its own inverse.
     """
     call = use.call
-    if not all(map(state.is_clean, (call.counter, call.white, call.work))):
+    if call.specified < 2 or not all(map(state.is_clean, (call.counter, call.white, call.work))):
         return False
     scoring = np.flatnonzero(call.matching != NO_WORD)
     signs = 2 * call.matching[scoring] - 1

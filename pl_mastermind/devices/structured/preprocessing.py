@@ -42,7 +42,7 @@ def _is_supported(op: Operator) -> bool:
     if isinstance(base, Template):
         # A user's own gates inside an oracle need not be affine in their parameters.
         inner = base.blueprint if isinstance(base, Oracle) else base.hyperparameters.get("oracle")
-        return inner is None or inner.num_params == 0
+        return not base.has_other_gates and (inner is None or inner.num_params == 0)
     if isinstance(op, qp.Snapshot):
         return True
     if isinstance(op, qp.BasisState):

@@ -62,7 +62,7 @@ class Simulation:
         with self.blaming(op.name):
             base, inverted = without_adjoints(op)
             if isinstance(base, Template):
-                if _has_other_gates(base):
+                if base.has_other_gates:
                     for step in op.decomposition():
                         self.apply(step)
                 elif not self._apply_whole(base, inverted):
@@ -196,9 +196,3 @@ class Simulation:
             for batch in self.state.align_dense(wires[:, None]):
                 with batch.tensor() as tensor:
                     apply_gate(qp.X(0), tensor, {0: -1})
-
-
-def _has_other_gates(op: Template) -> bool:
-    """Whether it is of a user's subclass that changes the gates, so that no identity holds."""
-    methods = (op.steps, op.decomposition, getattr(op, "block_steps", op.steps))
-    return not all(method.__module__.startswith("pl_mastermind.") for method in methods)

@@ -1,12 +1,16 @@
 """mastermind.qubit against default.qubit, on circuits that keep and that break its shortcuts."""
 
+import functools
+
 import numpy as np
 import pennylane as qp
 import pytest
 
 import pl_mastermind as mm
+from pl_mastermind.devices.braket.compiling.lowering import lower
 from pl_mastermind.templates.oracle import kickback_state
 from pl_mastermind.templates.oracles.restricted_oracle import RestrictedOracle
+from pl_mastermind.templates.queries import expand_to_gates
 from pl_mastermind.templates.searches.find_colors import ColorQuery
 
 pytestmark = pytest.mark.filterwarnings("ignore::numpy.exceptions.ComplexWarning")
@@ -271,8 +275,12 @@ def test_kickback_depends_on_the_white_counter(white):
 
 
 def with_one_more_gate(kind, method):
+    @functools.wraps(getattr(kind, method))
     def steps(self, *block):
-        return [*getattr(kind, method)(self, *block), qp.RY(0.3, (*block, self.wires)[0][0])]
+        angle = self.data[0] ** 2 if self.data else 0.3
+        with qp.QueuingManager.stop_recording():
+            more = qp.RY(angle, (*block, self.wires)[0][0])
+        return [*getattr(kind, method)(self, *block), more]
 
     return type(f"Own{kind.__name__}{method}", (kind,), {method: steps})
 
@@ -282,6 +290,7 @@ def with_one_more_gate(kind, method):
     [
         (mm.PhaseOracle, "steps", lambda x, o: (x[0], o)),
         (mm.PhaseOracle, "decomposition", lambda x, o: (x[0], o)),
+        (mm.PhaseOracle, "expand", lambda x, o: (x[0], o)),
         (mm.FindTwoColorPositions, "steps", lambda x, o: (o,)),
         (mm.ColorDiffusion, "steps", lambda x, o: (x[0], 2, o.guess_wires)),
         (mm.ColorDiffusion, "block_steps", lambda x, o: (x[0], 2, o.guess_wires)),
@@ -298,6 +307,15 @@ def test_a_subclass_with_gates_of_its_own_gets_no_shortcut(kind, method, argumen
         qp.adjoint(own(*arguments(x, oracle)))
 
     assert_agree(gates, oracle.wires, usual_measurements(oracle))
+
+
+def test_a_subclass_has_its_own_gates_under_noise_and_on_a_target():
+    oracle = mm.BlackPegOracle([1], 2)
+    op = with_one_more_gate(mm.PhaseOracle, "decomposition")(0.5, oracle)
+    assert list(expand_to_gates([op]))[-1] == qp.RY(0.25, 0)
+    [*_, last] = lower([op], [0]).segments[-1]
+    assert last.matrix == pytest.approx(qp.RY(0.25, 0).matrix())
+    assert mm.count_queries([op]) == 2
 
 
 def on_both(gates, measure, wires):

@@ -14,7 +14,7 @@ from pl_mastermind.templates.base import Template
 from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
 from pl_mastermind.templates.oracles.codemaker import Codemaker
 from pl_mastermind.templates.oracles.custom_oracle import CustomOracle
-from pl_mastermind.templates.queries import is_query
+from pl_mastermind.templates.queries import is_query, open_template
 
 MAX_GATES = 30_000
 
@@ -126,11 +126,11 @@ def _steps(op: Operator, method: str | None) -> Iterator[Step | None]:
 
 
 def _opened(op: Operator, method: str | None) -> Iterator[Step | None]:
-    if isinstance(op, CustomOracle) and method == "compact":
-        # A user's own gates may well put an unused word to the oracles that they call.
-        parts, method = op.expand(), "fourier"
-    elif isinstance(op, Template):
-        parts = op.expand()
+    if isinstance(op, Template):
+        parts = open_template(op) or []
+        if method == "compact" and (isinstance(op, CustomOracle) or op.has_other_gates):
+            # A user's own gates may well put an unused word to the oracles that they call.
+            method = "fourier"
     elif op.has_decomposition:
         parts = op.decomposition()
     elif op.has_matrix:
