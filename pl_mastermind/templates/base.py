@@ -92,7 +92,11 @@ class Template(Operation):
         foreign = (kind for kind in cls.__mro__ if not kind.__module__.startswith(_KNOWN_MODULES))
         cls.has_other_gates = any(_MAKE_GATES & vars(kind).keys() for kind in foreign)
 
-        @qp.register_resources(_count_resources, exact=not cls.special_angles)
+        # PennyLane keeps rules by the class's name, which a notebook's cell may define again.
+        name = f"rule {len(qp.list_decomps(cls)) + 1}"
+
+        @qp.register_condition(lambda blueprint: blueprint.kind is cls)
+        @qp.register_resources(_count_resources, exact=not cls.special_angles, name=name)
         def rule(*params: Any, wires: Any, **settings: Any) -> None:
             blueprint = Blueprint(cls, tuple(settings.items()), len(wires), len(params))
             blueprint.build(params, wires).decomposition()

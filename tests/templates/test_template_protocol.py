@@ -101,6 +101,20 @@ def test_an_earlier_call_of_the_same_oracle_stays_queued():
     assert mm.count_queries(queue.queue) == 4
 
 
+@pytest.mark.usefixtures("graph")
+def test_a_subclass_can_be_defined_again_as_in_a_notebook():
+    def defined(gate):
+        class Own(mm.UniformColors):
+            def block_steps(self, block):
+                yield gate(block[0])
+
+        return Own(2, [0])
+
+    for op, gate in [(defined(gate), gate) for gate in (qp.X, qp.H)]:
+        [tape], _ = qp.decompose(qp.tape.QuantumScript([op]), gate_set={"PauliX", "Hadamard"})
+        assert tape.operations == [gate(0)]
+
+
 def test_decomposing_leaves_program_capture_off():
     black().decomposition()
     assert not qp.capture.enabled()
