@@ -94,8 +94,10 @@ def open_device(device: Any, wires: Labels, seed: int | None, noisy: bool = Fals
     options = {"seed": seed} if seed is not None or device in _FOOTPRINTS else {}
     if device == "default.tensor":
         options = {}
+    # Lightning builds every gate again on labels that come as a list, even if they are 0, 1, 2…
+    counted = device.startswith("lightning.") and set(wires) == set(range(len(wires)))
     try:
-        return qp.device(device, wires=list(wires), **options)
+        return qp.device(device, wires=len(wires) if counted else list(wires), **options)
     except (TypeError, ImportError, qp.exceptions.DeviceError) as error:
         raise ValueError(
             f"the device {device!r} cannot be created from its name alone ({error}). "
