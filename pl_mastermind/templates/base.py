@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -20,6 +21,8 @@ Labels = tuple[Any, ...]
 Steps = Iterator[Operator]
 
 _KNOWN_MODULES = ("pl_mastermind.", "pennylane.")
+_OWN_INVERSES = (qp.X, qp.Z, qp.H, qp.CNOT, qp.CZ, qp.Toffoli, qp.MultiControlledX)
+_KEPT_WIRES = 32
 _MAKE_GATES = {"steps", "block_steps", "expand", "decomposition"}
 
 
@@ -76,6 +79,8 @@ class Template(Operation):
     grad_method = None
     special_angles: ClassVar[tuple[float, ...]] = ()
     """Values of a parameter that show every gate that this template has at special values alone."""
+    keeps_steps: ClassVar[bool] = False
+    """Whether a small one's steps are built once for all that equal it. It has no parameters."""
     has_other_gates: ClassVar[bool] = False
     """Whether this is a user's subclass that changes the gates. Then `decomposition` alone says
     what it does."""
@@ -115,7 +120,16 @@ class Template(Operation):
     def expand(self) -> list[Operator]:
         """The steps, not queued. One object may stand for several equal steps."""
         with unrecorded():
+            if self.is_kept:
+                return list(_kept_steps(self.blueprint, self.wires.labels))
             return list(_built(self.steps()))
+
+    @property
+    def is_kept(self) -> bool:
+        """Whether its steps are few, and depend on its blueprint and its labels alone."""
+        labels = self.wires.labels
+        is_small = self.keeps_steps and len(labels) <= _KEPT_WIRES
+        return is_small and not self.has_other_gates and are_plain(labels)
 
     def outline(self) -> list[Operator | Run]:
         """The steps, not queued, with each `Run` left unbuilt."""
@@ -250,6 +264,17 @@ def contents(value: Any) -> Hashable:
     return fingerprint([value]) if is_numbers else repr(value)
 
 
+def are_plain(labels: Iterable[Hashable]) -> bool:
+    """Whether these labels can be the key of a cache, as a traced one cannot."""
+    return all(type(label) in (int, str) for label in labels)
+
+
+@lru_cache(maxsize=16)
+def _kept_steps(blueprint: Blueprint, labels: Labels) -> tuple[Operator, ...]:
+    """A search calls one oracle many times, and PennyLane is slow to build a controlled gate."""
+    return tuple(_built(blueprint.build((), labels).steps()))
+
+
 def _built(steps: Iterable[Any]) -> Steps:
     """The steps, with each run replaced by its gates."""
     for step in steps:
@@ -260,11 +285,14 @@ def _built(steps: Iterable[Any]) -> Steps:
 
 
 def inverse(gates: Iterable[Operator]) -> list[Operator]:
-    """The gates that undo `gates`."""
-    return [
-        gate.adjoint() if gate.has_adjoint else qp.ops.Adjoint(gate)
-        for gate in reversed(list(gates))
-    ]
+    """The gates that undo `gates`. One that is its own inverse is not built again."""
+    return [_undoing(gate) for gate in reversed(list(gates))]
+
+
+def _undoing(gate: Operator) -> Operator:
+    if type(gate) in _OWN_INVERSES:
+        return gate
+    return gate.adjoint() if gate.has_adjoint else qp.ops.Adjoint(gate)
 
 
 def without_adjoints(op: Operator) -> tuple[Operator, bool]:

@@ -58,6 +58,8 @@ class UniformColors(ColorOperator):
     array([0.333, 0.333, 0.333, 0.   ])
     """
 
+    keeps_steps = True
+
     def __init__(self, colors: int, wires: Any) -> None:
         super().__init__(colors=colors, wires=wires)
 
@@ -70,6 +72,8 @@ class CounterEigenstate(BlockOperator):
 
     An oracle call then leaves the counter as it is, and kicks its answer back as a phase.
     """
+
+    keeps_steps = True
 
     def __init__(self, order: int, modulus: int, wires: Labels) -> None:
         width = register_size(modulus)

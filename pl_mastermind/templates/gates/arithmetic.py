@@ -13,7 +13,7 @@ from pennylane.operation import Operator
 
 from pl_mastermind.game import is_power_of_two, register_size
 from pl_mastermind.templates.base import Labels, Steps, inverse
-from pl_mastermind.templates.gates.logic import Condition, write
+from pl_mastermind.templates.gates.logic import Condition, cnot, write
 
 Number = Sequence[Hashable]
 Spare = Iterator[Hashable]
@@ -46,16 +46,16 @@ def hamming_weight(bits: Number, size: int, spare: Spare) -> tuple[list[Operator
             if column:
                 third = column.popleft()
                 gates += _carry(first, second, third, carry)
-                gates.append(qp.CNOT([third, second]))
+                gates.append(cnot(third, second))
             else:
                 gates.append(_and((first, 1), (second, 1), carry))
-            gates.append(qp.CNOT([first, second]))
+            gates.append(cnot(first, second))
             column.append(second)
             carries.append(carry)
         weight.append(column[0])
         column = carries
     top = column.pop()
-    return gates + [qp.CNOT([wire, top]) for wire in column], [*weight, top]
+    return gates + [cnot(wire, top) for wire in column], [*weight, top]
 
 
 def at_most(number: Number, cap: int, spare: Spare) -> tuple[list[Operator], Number]:
@@ -66,7 +66,7 @@ def at_most(number: Number, cap: int, spare: Spare) -> tuple[list[Operator], Num
     # Going up from the cap's lowest digit 1, `below` says whether the number is below it so far.
     lowest = (cap & -cap).bit_length() - 1
     below = (next(spare), 0)
-    gates = [qp.CNOT([number[lowest], below[0]])]
+    gates = [cnot(number[lowest], below[0])]
     for power in range(lowest + 1, len(number)):
         digit, target = cap >> power & 1, next(spare)
         gates.append(_and((number[power], digit), (below[0], below[1] ^ digit), target))
@@ -133,21 +133,21 @@ def _add(number: Number, total: Number, carries: Labels) -> Steps:
             yield from _carry(first, digit, carried[0], carry)
         else:
             yield _and((first, 1), (digit, 1), carry)
-    yield from (qp.CNOT([wire, total[-1]]) for wire in inputs[-1])
+    yield from (cnot(wire, total[-1]) for wire in inputs[-1])
     for (first, *carried), digit, carry in reversed(lower):
-        yield from (qp.CNOT([wire, carry]) for wire in carried)
+        yield from (cnot(wire, carry) for wire in carried)
         yield qp.ops.Adjoint(_and((first, 1), (digit, 1), carry))
-        yield from (qp.CNOT([wire, first]) for wire in carried)
-        yield qp.CNOT([first, digit])
+        yield from (cnot(wire, first) for wire in carried)
+        yield cnot(first, digit)
 
 
 def _carry(first: Hashable, second: Hashable, third: Hashable, target: Hashable) -> list[Operator]:
     """The majority of three wires. The third is left XORed into the other two."""
     return [
-        qp.CNOT([third, first]),
-        qp.CNOT([third, second]),
+        cnot(third, first),
+        cnot(third, second),
         _and((first, 1), (second, 1), target),
-        qp.CNOT([third, target]),
+        cnot(third, target),
     ]
 
 

@@ -10,7 +10,7 @@ import pennylane as qp
 from pennylane.operation import Operator
 
 from pl_mastermind.templates.base import Labels, Steps
-from pl_mastermind.templates.gates.logic import Condition
+from pl_mastermind.templates.gates.logic import Condition, cnot
 from pl_mastermind.templates.gates.phase import fixed_phase
 
 
@@ -44,14 +44,14 @@ def relative_and(inputs: Sequence[Hashable], target: Hashable) -> Steps:
     if len(inner) == 1:
         for angle, control in ((1, outer), (1, inner[0]), (-1, outer)):
             yield qp.RY(angle * math.pi / 4, [target])
-            yield qp.CNOT([control, target])
+            yield cnot(control, target)
         yield qp.RY(-math.pi / 4, [target])
         return
     # Where the outer input is 1, this basis change turns the half turn about Z into a flip.
     basis = [
         qp.Hadamard([target]),
         qp.T([target]),
-        qp.CNOT([outer, target]),
+        cnot(outer, target),
         qp.ops.Adjoint(qp.T([target])),
         qp.Hadamard([target]),
     ]
@@ -67,4 +67,4 @@ def _half_turn(controls: Sequence[Hashable], target: Hashable) -> Steps:
     for step in range(1, parities + 1):
         yield from fixed_phase((-1) ** step * math.pi / parities, target)
         changed = min((step & -step).bit_length(), len(controls)) - 1
-        yield qp.CNOT([controls[changed], target])
+        yield cnot(controls[changed], target)

@@ -1,12 +1,13 @@
 """Reversible logic and counting, from X and multi-controlled X gates alone."""
 
 from collections.abc import Hashable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import pennylane as qp
 
 from pl_mastermind.game import bits_of, is_power_of_two, register_size
-from pl_mastermind.templates.base import Labels, Run, Steps
+from pl_mastermind.templates.base import Labels, Run, Steps, are_plain
 
 Condition = tuple[Hashable, int]
 """A wire, and the value that it must hold."""
@@ -18,13 +19,26 @@ def holds(wires: Labels, word: int) -> list[Condition]:
 
 
 def flip(target: Hashable, conditions: Sequence[Condition] = ()) -> Any:
-    """An X on `target`, applied where all the conditions hold."""
-    if not conditions:
-        return qp.X([target])
-    wires, values = zip(*conditions, strict=True)
+    """An X on `target`, applied where all the conditions hold. Equal gates may be one object."""
+    wires = (*(wire for wire, _ in conditions), target)
+    build = _kept_flip if are_plain(wires) and not qp.QueuingManager.recording() else _flip
+    return build(wires, tuple(value for _, value in conditions))
+
+
+def cnot(control: Hashable, target: Hashable) -> Any:
+    """A `flip` where one wire is 1."""
+    return flip(target, [(control, 1)])
+
+
+def _flip(wires: Labels, values: tuple[int, ...]) -> Any:
+    if not values:
+        return qp.X(list(wires))
     if values == (1,):
-        return qp.CNOT([*wires, target])
-    return qp.MultiControlledX([*wires, target], control_values=list(values))
+        return qp.CNOT(list(wires))
+    return qp.MultiControlledX(list(wires), control_values=list(values))
+
+
+_kept_flip = lru_cache(maxsize=4096)(_flip)
 
 
 def write(word: int, wires: Labels, conditions: Sequence[Condition] = ()) -> Steps:

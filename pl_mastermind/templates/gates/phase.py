@@ -12,7 +12,7 @@ import pennylane as qp
 from pennylane.operation import Operator
 
 from pl_mastermind.templates.base import Labels, Steps
-from pl_mastermind.templates.gates.logic import flip, holds, write
+from pl_mastermind.templates.gates.logic import cnot, flip, holds, write
 
 _EIGHTH = math.pi / 4
 # PennyLane's own tolerance is 1e-6.
@@ -61,8 +61,8 @@ def fixed_phase(angle: float, wire: Hashable) -> Steps:
 
 def controlled_s(first: Hashable, second: Hashable) -> Steps:
     """Multiply |11⟩ by i, with T gates."""
-    cnot = qp.CNOT([first, second])
-    yield from [qp.T([first]), qp.T([second]), cnot, qp.ops.Adjoint(qp.T([second])), cnot]
+    link = cnot(first, second)
+    yield from [qp.T([first]), qp.T([second]), link, qp.ops.Adjoint(qp.T([second])), link]
 
 
 def phase_on_word(phi: Any, word: int, wires: Labels) -> Steps:
@@ -115,7 +115,7 @@ def _phase_by_parities(share: Any, wires: Labels) -> Steps:
         for step in range(1, 2**size + 1):
             yield _one_phase(share if step % 2 else -share, target)
             if size:
-                yield qp.CNOT([wires[min((step & -step).bit_length(), size) - 1], target])
+                yield cnot(wires[min((step & -step).bit_length(), size) - 1], target)
 
 
 def sign_on_word(word: int, wires: Labels) -> Steps:

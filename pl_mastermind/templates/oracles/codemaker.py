@@ -29,6 +29,7 @@ class Secret(tuple[int, ...]):
 class Codemaker(Oracle):
     """An oracle that is built from a secret."""
 
+    keeps_steps = True
     _gives_white = False
 
     def __init__(

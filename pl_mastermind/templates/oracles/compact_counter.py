@@ -9,7 +9,7 @@ import pennylane as qp
 
 from pl_mastermind.templates.base import Labels, Run, Steps, inverse
 from pl_mastermind.templates.gates.conjunction import conjunction, conjunction_wires, relative_and
-from pl_mastermind.templates.gates.logic import Condition, negation
+from pl_mastermind.templates.gates.logic import Condition, cnot, negation
 from pl_mastermind.templates.gates.phase import fixed_phase
 from pl_mastermind.templates.oracles.fourier_counter import (
     FourierCounter,
@@ -46,7 +46,7 @@ def compact_count(matches: Matches, counter: Labels, modulus: int, work: Labels)
 def _flip_where(match: Sequence[Condition], target: Hashable, work: Labels) -> Steps:
     *first, (outer, _) = match
     if not first:
-        yield qp.CNOT([outer, target])
+        yield cnot(outer, target)
         return
     compute, inner = conjunction(first, work)
     yield from [*compute, qp.Toffoli([inner, outer, target]), *inverse(compute)]
@@ -96,12 +96,12 @@ class CompactCounter(FourierCounter):
         for flag, _ in conditions:
             yield from (qp.CZ([flag, wire]) for wire in self._parity)
             yield Run(("walk", self._modulus), partial(self._walk, flag, self._angles))
-        ladder = [qp.CNOT(pair) for pair in pairwise(self._path)]
+        ladder = [cnot(*pair) for pair in pairwise(self._path)]
         yield from ladder
         for wire, angle in zip(self._path, self._owed, strict=True):
             yield from fixed_phase(angle, wire)
         self._owed = [0.0] * len(self._path)
-        yield from (qp.CNOT([end, flag]) for end in self._path[-1:] for flag, _ in conditions)
+        yield from (cnot(end, flag) for end in self._path[-1:] for flag, _ in conditions)
         yield from reversed(ladder)
         yield negate
 

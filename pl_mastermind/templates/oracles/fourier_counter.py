@@ -12,7 +12,7 @@ from pl_mastermind.game import is_power_of_two, register_size
 from pl_mastermind.templates.base import Labels, Run, Steps, inverse
 from pl_mastermind.templates.blocks.color_fourier import ColorFourier
 from pl_mastermind.templates.gates.conjunction import conjunction, conjunction_wires, relative_and
-from pl_mastermind.templates.gates.logic import Condition, negation
+from pl_mastermind.templates.gates.logic import Condition, cnot, negation
 from pl_mastermind.templates.gates.phase import fixed_phase
 
 
@@ -54,7 +54,7 @@ class FourierCounter:
         """Enter the Fourier basis, up to phases that `close` takes back."""
         if not self._parity:
             yield ColorFourier(self._modulus, self._wires)
-            yield from (qp.CNOT(pair) for pair in reversed(list(pairwise(self._wires))))
+            yield from (cnot(*pair) for pair in reversed(list(pairwise(self._wires))))
             return
         for index, wire in enumerate(self._wires):
             angles = [math.pi / 2 ** (index - earlier) for earlier in range(index)]
@@ -71,7 +71,7 @@ class FourierCounter:
 
     def _settle(self) -> Steps:
         reach = max((index + 1 for index, angle in enumerate(self._owed) if angle), default=0)
-        ladder = [qp.CNOT(pair) for pair in pairwise(self._path[:reach])]
+        ladder = [cnot(*pair) for pair in pairwise(self._path[:reach])]
         yield from ladder
         for wire, angle in zip(self._path[:reach], self._owed, strict=False):
             yield from fixed_phase(angle, wire)
@@ -107,7 +107,7 @@ class FourierCounter:
         if amount % 2:
             yield from (qp.CZ([flag, wire]) for wire in self._parity)
         yield from self._walk(flag, [amount * angle for angle in self._angles])
-        yield from (qp.CNOT([wire, flag]) for wire in reversed(self._path))
+        yield from (cnot(wire, flag) for wire in reversed(self._path))
 
     def _count_in_pairs(self, matches: Sequence[Sequence[Condition]], work: Labels) -> Steps:
         """One match walks the flag wire out along the counter, and the next one walks it back.
@@ -147,7 +147,7 @@ class FourierCounter:
         if angles:
             yield from fixed_phase(sum(angles) / 2, wire)
         for difference, angle in zip(self._path, angles, strict=False):
-            yield qp.CNOT([difference, wire])
+            yield cnot(difference, wire)
             yield from fixed_phase(-angle / 2, wire)
 
     def _owe(self, angles: Sequence[float]) -> None:
