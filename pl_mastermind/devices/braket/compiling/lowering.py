@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,13 +11,18 @@ import pennylane as qp
 from pennylane.operation import Operator
 
 from pl_mastermind.errors import TooLargeError
-from pl_mastermind.templates.base import Template
+from pl_mastermind.templates.base import Blueprint, Labels, Template
 from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
 from pl_mastermind.templates.oracles.codemaker import Codemaker
 from pl_mastermind.templates.oracles.custom_oracle import CustomOracle
 from pl_mastermind.templates.queries import is_query, open_template
 
 MAX_GATES = 30_000
+
+_FIXED = {
+    kind: np.asarray(kind.compute_matrix(), dtype=complex)
+    for kind in (qp.X, qp.Z, qp.H, qp.S, qp.T, qp.CNOT, qp.CZ)
+}
 
 
 class Step(NamedTuple):
@@ -108,7 +114,10 @@ def _steps(op: Operator, method: str | None) -> Iterator[Step | None]:
         yield from [] if op.only_visual else [None]
     elif is_query(op):
         yield None
-        yield from _opened(_in_form(op, method), method)
+        if op.is_kept:
+            yield from _kept_query(op.blueprint, op.wires.labels, method)
+        else:
+            yield from _opened(_in_form(op, method), method)
         yield None
     elif isinstance(op, qp.ops.Controlled) and is_query(op.base):
         yield None
@@ -123,6 +132,12 @@ def _steps(op: Operator, method: str | None) -> Iterator[Step | None]:
         yield Step(_unitary(op.base), wires, tuple(map(bool, op.control_values)))
     else:
         yield from _opened(_in_form(op, method), method)
+
+
+@lru_cache(maxsize=16)
+def _kept_query(oracle: Blueprint, wires: Labels, method: str | None) -> tuple[Step | None, ...]:
+    """Every query of a run is the same, and a run is lowered for its approval and for its tasks."""
+    return tuple(_opened(_in_form(oracle.build((), wires), method), method))
 
 
 def _opened(op: Operator, method: str | None) -> Iterator[Step | None]:
@@ -152,6 +167,8 @@ def _is_plain(op: Operator) -> bool:
 
 
 def _unitary(op: Operator) -> np.ndarray:
+    if type(op) in _FIXED:
+        return _FIXED[type(op)]
     _check_length(_gates_for(len(op.wires), 0))
     matrix = np.asarray(qp.math.unwrap([op.matrix()])[0], dtype=complex)
     # The tolerance lets single precision through; the nearest unitary then takes its place.
