@@ -1,5 +1,6 @@
 """Keeps every test on this machine, and makes property tests repeatable."""
 
+import gc
 import os
 
 # Set before anything imports boto3, so that no test can find real credentials or a real endpoint.
@@ -28,9 +29,16 @@ os.environ.update(NO_PROXY="*", no_proxy="*")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("JAX_ENABLE_X64", "1")
 
+# The libraries leave a million objects behind, which the collector would go through again and again.
+gc.set_threshold(100_000, 10, 10)
+
 from aws_fixtures import _server, aws  # noqa: E402, F401
 from hypothesis import settings  # noqa: E402
 from loopback_guard import loopback_only  # noqa: E402, F401
 
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
+
+
+def pytest_collection_finish():
+    gc.freeze()
