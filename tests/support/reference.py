@@ -46,7 +46,9 @@ def word_index(words, width):
 
 def final_state(operations, wires, device="lightning.qubit"):
     tape = qp.tape.QuantumScript(operations, [qp.state()])
-    return qp.execute([tape], qp.device(device, wires=list(wires)))[0]
+    # Given a list of wires, lightning builds every gate again.
+    counted = list(wires) == list(range(len(wires)))
+    return qp.execute([tape], qp.device(device, wires=len(wires) if counted else list(wires)))[0]
 
 
 def random_state(size, seed):
