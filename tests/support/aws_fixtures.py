@@ -2,6 +2,7 @@
 
 import functools
 
+import botocore.hooks
 import botocore.session
 import pytest
 
@@ -16,6 +17,7 @@ def _server():
 
 
 _shared_loader = functools.cache(botocore.session.create_loader)
+_shared_alias = functools.cache(botocore.hooks.EventAliaser(None)._alias_event_name)
 
 
 @pytest.fixture
@@ -24,7 +26,10 @@ def aws(_server, monkeypatch, tmp_path):
     _server.reset()
     monkeypatch.setenv("AWS_ENDPOINT_URL", _server.url)
     monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")
-    # Otherwise each boto3 session reads the service models again, which is most of a test's time.
+    # Otherwise each boto3 session works out its tables again, which is most of a test's time.
     monkeypatch.setattr(botocore.session, "create_loader", _shared_loader)
+    monkeypatch.setattr(
+        botocore.hooks.EventAliaser, "_alias_event_name", staticmethod(_shared_alias)
+    )
     monkeypatch.chdir(tmp_path)
     return _server
