@@ -3,12 +3,13 @@
 import dataclasses
 import json
 import math
+import queue
 import re
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
+import child_process
 import pennylane as qp
 import pytest
 from braket_stand_in import LOST_REPLY
@@ -247,10 +248,11 @@ def test_a_share_is_of_the_shots_that_came_back(aws):
 
 def test_a_command_killed_as_its_task_arrives_is_resumed(aws):
     line = f"solve 10 --colors 2 --device ionq-forte-enterprise {SUBMIT} 8.30"
-    script = "from pl_mastermind.cli import main; main()"
-    with subprocess.Popen([sys.executable, "-c", script, *line.split()]) as process:
-        aws.on_create = lambda _: process.kill()
-    assert process.returncode != 0
+    started = queue.SimpleQueue()
+    aws.on_create = lambda _: started.get(timeout=60).kill()
+    started.put(process := child_process.start(*line.split()))
+    process.join(120)
+    assert process.exitcode < 0
     assert [task.arn for task in RecordFile("run.json").read().tasks] == [None]
     assert "solved" in command("resume run.json").stdout
     assert len(aws.tasks) == 1

@@ -3,12 +3,11 @@ import dataclasses
 import io
 import multiprocessing
 import shutil
-import subprocess
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import child_process
 import pytest
 
 import pl_mastermind as mm
@@ -60,12 +59,12 @@ def test_a_dask_cluster_gives_the_same_rows(serial, path):
 
 
 def test_a_killed_sweep_loses_no_finished_row(path):
-    command = [sys.executable, "-m", "pl_mastermind", "sweep", path, "-n", "1", "-k", "2-2000"]
-    with subprocess.Popen(command) as process:
-        while not path.exists() or path.read_bytes().count(b"\n") < 4:
-            assert process.poll() is None
-            time.sleep(0.02)
-        process.kill()
+    process = child_process.start("sweep", path, "-n", "1", "-k", "2-2000")
+    while not path.exists() or path.read_bytes().count(b"\n") < 4:
+        assert process.is_alive()
+        time.sleep(0.02)
+    process.kill()
+    process.join()
     kept, reports = mm.read_sweep(path), []
     assert len(kept) >= 3
     colors = range(2, len(kept) + 4)

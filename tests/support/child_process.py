@@ -1,0 +1,25 @@
+"""The command in a process of its own, for tests that kill it."""
+
+import multiprocessing
+import os
+import sys
+import warnings
+
+from pl_mastermind.cli import main
+
+
+def _run(arguments):
+    # Qiskit's worker threads do not survive a fork.
+    os.environ["QISKIT_IN_PARALLEL"] = "TRUE"
+    sys.argv[1:] = arguments
+    main()
+
+
+def start(*arguments):
+    """A fork has PennyLane loaded already, which saves seconds. It is safe only on Linux."""
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    process = context.Process(target=_run, args=(list(map(str, arguments)),), daemon=True)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*fork")
+        process.start()
+    return process
