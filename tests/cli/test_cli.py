@@ -196,10 +196,19 @@ def test_help_does_not_import_pennylane():
     assert all(name in shown.stdout for name in mm.STRATEGIES)
 
 
-def test_an_ascii_locale():
+def test_a_fresh_process_draws_in_an_ascii_locale_and_solves_without_qiskit_or_boto3():
     environment = {**os.environ, "LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
-    command = [sys.executable, "-m", "pl_mastermind", "draw", "21", "-k", "3", "--level", "gates"]
+    script = (
+        "import contextlib, sys; from pl_mastermind.cli import main\n"
+        "for line in ('draw 21 -k 3 --level gates', 'solve 3052'):\n"
+        "    sys.argv[1:] = line.split()\n"
+        "    with contextlib.suppress(SystemExit): main()\n"
+        "sys.exit('qiskit' in sys.modules or 'boto3' in sys.modules)"
+    )
+    command = [sys.executable, "-c", script]
     shown = subprocess.run(command, env=environment, capture_output=True, check=True).stdout
+    assert b"peg 2" in shown
+    assert b"solved" in shown
     assert shown.isascii()
     assert b"\\u" not in shown
 
@@ -232,12 +241,3 @@ def test_learn_says_that_it_replaces_a_picture_and_what_pi_stands_for(tmp_path):
     result = run("learn 3052 --device mastermind.qubit --plot keep.png")
     assert "Replaced the earlier keep.png" in result.stderr
     assert "(in 2 iterations; plain Grover takes 1, ideally for 0.678)" in result.stdout
-
-
-def test_solve_imports_neither_qiskit_nor_boto3():
-    script = (
-        "import sys; from pl_mastermind.cli import app\n"
-        "app(['solve', '3052'], standalone_mode=False)\n"
-        "sys.exit('qiskit' in sys.modules or 'boto3' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

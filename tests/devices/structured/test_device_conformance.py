@@ -1,12 +1,11 @@
 """PennyLane's own test suite for devices, on mastermind.qubit."""
 
-import os
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from pennylane.devices.tests import get_device_tests
 
 # Each reason for which that suite may skip a test. docs/simulator.md explains them.
 SKIPS = {
@@ -20,13 +19,14 @@ SKIPS = {
 
 @pytest.mark.parametrize("shots", ["None", "20000"])
 def test_pl_device_test(shots, tmp_path):
-    scripts = Path(sys.executable).parent
     # With shots the gate tests only repeat the exact ones, and the gradient tests skip.
     subset = [] if shots == "None" else ["-k", "test_measurements or test_return_system"]
-    options = ["--device", "mastermind.qubit", "--shots", shots, "-rs", "-p", "no:cacheprovider"]
+    options = ["--device=mastermind.qubit", f"--shots={shots}", "-rs", "--no-flaky-report"]
+    plugins = ["--disable-plugin-autoload", "-p", "pytest_mock", "-p", "flaky"]
+    # `pl-device-test` loads PennyLane only to start this command, which loads it again.
+    command = [sys.executable, "-m", "pytest", get_device_tests(), *options, *subset]
     run = subprocess.run(
-        [scripts / "pl-device-test", *options, *subset],
-        env={**os.environ, "PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}"},
+        [*command, *plugins, "-p", "no:cacheprovider", "--assert=plain"],
         cwd=tmp_path,
         capture_output=True,
         text=True,

@@ -49,8 +49,10 @@ def test_a_dask_cluster_gives_the_same_rows(serial, path):
 
     from pl_mastermind.cli import app
 
+    # Over TCP, points and rows are pickled as for another machine.
+    network = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(
-        n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        n_workers=1, threads_per_worker=2, processes=False, **network
     ) as cluster:
         options = "-n 1-2 -k 2,3 --over-rotation 0.1 --shots 50 --steps 2 --scheduler"
         arguments = ["sweep", str(path), *options.split(), cluster.scheduler_address]
