@@ -32,6 +32,8 @@ os.environ.setdefault("JAX_ENABLE_X64", "1")
 # The libraries leave a million objects behind, which the collector would go through again and again.
 gc.set_threshold(100_000, 10, 10)
 
+import antlr4  # noqa: E402
+import pytest  # noqa: E402
 from aws_fixtures import _server, aws  # noqa: E402, F401
 from hypothesis import settings  # noqa: E402
 from loopback_guard import loopback_only  # noqa: E402, F401
@@ -42,3 +44,17 @@ settings.load_profile("repeatable")
 
 def pytest_collection_finish():
     gc.freeze()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _quick_qasm_parsers():
+    """ANTLR's SLL mode is ten times faster on OpenQASM. It accepts nothing that LL refuses."""
+    plain = antlr4.ParserATNSimulator.__init__
+
+    def quick(self, *arguments):
+        plain(self, *arguments)
+        self.predictionMode = antlr4.PredictionMode.SLL
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(antlr4.ParserATNSimulator, "__init__", quick)
+        yield
