@@ -50,7 +50,7 @@ def test_solve_the_board_game():
 
 
 def test_solve_the_board_game_on_brakets_simulator():
-    solution = as_json("solve 3052 --device braket.local.qubit --shots 100")
+    solution = as_json("solve 3052 --method compact --device braket.local.qubit --shots 100")
     assert (solution["secret"], solution["probability"]) == ([3, 0, 5, 2], 1)
 
 

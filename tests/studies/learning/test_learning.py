@@ -154,7 +154,8 @@ def test_a_gradient_with_shots_costs_4t_circuits(positions, model):
 
 
 def test_brakets_simulator_with_shots():
-    fit = mm.learn_phase(game(2, 3), "braket.local.qubit", shots=2000, steps=3)
+    oracle = mm.BlackPegOracle(seeded_secret(2, 3), 3, method="compact")
+    fit = mm.learn_phase(oracle, "braket.local.qubit", shots=2000, steps=3)
     assert abs(fit.phase - 2 * math.pi / 3) < 0.1
     assert 0.002 < fit.standard_error < 0.05
 
