@@ -13,8 +13,6 @@ from pl_mastermind.running.faults import Faults
 from pl_mastermind.running.outcomes import Circuit
 from pl_mastermind.running.simulator import SimulatorRunner
 
-SHOTS = 3000
-
 
 @pytest.mark.parametrize(
     ("name", "gate", "expected"),
@@ -37,13 +35,15 @@ def test_each_channel_on_one_wire(name, gate, expected):
 )
 def test_trajectories_agree_with_default_mixed(faults, dense, monkeypatch):
     monkeypatch.setattr(trajectories, "_STATE_VECTOR_WIRES", 20 * dense)
+    # An MPS shot is slow. Its noise is built as the state vector's is, and only its gates differ.
+    count = 3000 if dense else 750
     oracle = mm.BlackPegOracle([2], 3)
     search = mm.AdaptiveSearch(2.0, oracle)
     circuits = [Circuit([search], (1, 0, 3), 3), Circuit([search, oracle], (2, 3), 2, spared=1)]
     exact = SimulatorRunner("default.mixed", None, None, faults).run(circuits)
-    drawn = trajectories.TrajectoryRunner(SHOTS, 0, faults).run(circuits)
+    drawn = trajectories.TrajectoryRunner(count, 0, faults).run(circuits)
     for table, shots in zip(exact, drawn, strict=True):
-        errors = np.sqrt(table.marginals * (1 - table.marginals) / SHOTS)
+        errors = np.sqrt(table.marginals * (1 - table.marginals) / count)
         assert (abs(shots.marginals - table.marginals) <= 4 * errors + 1e-9).all()
 
 
