@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import json
 from collections.abc import Mapping
 from pathlib import Path
@@ -58,6 +59,7 @@ def _unwrapped(text: str) -> str:
     return text
 
 
+@functools.cache
 def shipped_with(arn: str | None) -> Target | None:
     targets = map(read_target, shipped_profiles().values())
     return next((target for target in targets if target.arn == arn), None)
