@@ -9,6 +9,7 @@ same noise.
 
 import functools
 import math
+import threading
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -56,19 +57,10 @@ class Router:
         self._placed: dict[Hashable, tuple[dict[int, int], float]] = {}
         self._placer = Placer(target)
         self._labels, self._errors = self._placer.labels, self._placer.couplers
-        self._optimizer = generate_preset_pass_manager(
-            optimization_level=3,
-            basis_gates=["u", _QISKIT_NAMES[target.two_qubit_gate]],
-            # Without this, swaps are dropped in favour of renaming qubits.
-            routing_method="none",
-            # Knowing which qubits are still |0⟩ would be knowledge from outside the oracle.
-            qubits_initially_zero=False,
-            seed_transpiler=0,
-        )
 
     def optimize(self, circuit: QuantumCircuit) -> QuantumCircuit:
         """The circuit in U gates and the two-qubit gate, shortened between its barriers."""
-        return self._optimizer.run(circuit)
+        return _optimizer(self._target.two_qubit_gate, threading.get_ident()).run(circuit)
 
     def route(self, circuit: QuantumCircuit) -> Routed:
         """The best routing found for a circuit that `optimize` gave."""
@@ -148,6 +140,20 @@ class Router:
             best, loss = self._placer.place(steps, [places[i] for i in used])
             self._placed[key] = {q: self._labels[p] for q, p in zip(used, best, strict=True)}, loss
         return Routed(circuit, *self._placed[key])
+
+
+@functools.lru_cache(maxsize=16)
+def _optimizer(two_qubit_gate: str, thread: int) -> PassManager:
+    """Making one takes longer than a small circuit. It has state, so each thread has its own."""
+    return generate_preset_pass_manager(
+        optimization_level=3,
+        basis_gates=["u", _QISKIT_NAMES[two_qubit_gate]],
+        # Without this, swaps are dropped in favour of renaming qubits.
+        routing_method="none",
+        # Knowing which qubits are still |0⟩ would be knowledge from outside the oracle.
+        qubits_initially_zero=False,
+        seed_transpiler=0,
+    )
 
 
 def _operations(circuit: QuantumCircuit) -> Iterator[tuple[str, tuple[int, ...]]]:
