@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import hashlib
+import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -305,6 +306,8 @@ def without_adjoints(op: Operator) -> tuple[Operator, bool]:
 
 def checked_phase(name: str, value: Any) -> Any:
     """Check that `value` is a real number, or a batch of them, in any of PennyLane's interfaces."""
+    if isinstance(value, float) and math.isfinite(value):
+        return value
     if isinstance(value, list | tuple):
         value = qp.math.stack(value)
     if not isinstance(value, qp.typing.TensorLike) or isinstance(value, str | bytes | Operator):
