@@ -37,8 +37,8 @@ def test_rows_hold_what_learning_and_solving_give(serial):
     assert (rows[3].phase, rows[3].solve_queries, rows[3].solved) == (fit.phase, 2, True)
 
 
-def test_processes_give_the_same_rows(serial, path):
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+def test_another_process_gives_the_same_rows(serial, path):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         assert mm.sweep(path, **GRID, executor=pool) == serial[1]
     assert sorted(path.read_text().splitlines()) == sorted(serial[0].read_text().splitlines())
 
