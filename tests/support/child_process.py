@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import sys
+import threading
 import warnings
 
 from pl_mastermind.cli import main
@@ -11,6 +12,10 @@ from pl_mastermind.cli import main
 def _run(arguments):
     # Qiskit's worker threads do not survive a fork.
     os.environ["QISKIT_IN_PARALLEL"] = "TRUE"
+    # A fork that hangs must fail its test, not stall it.
+    deadline = threading.Timer(120, os._exit, [1])
+    deadline.daemon = True
+    deadline.start()
     sys.argv[1:] = arguments
     main()
 
