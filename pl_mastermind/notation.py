@@ -217,7 +217,7 @@ def _out_of_range(
     allowed = f"{colors} colours are numbered {first} to {colors - 1 + first}"
     if value + first < 0:
         return f"{where}, but a colour cannot be negative: {allowed}"
-    if isinstance(peg, str) and plain(peg) in spellings(names):
+    if isinstance(peg, str) and plain(peg) in spellings(tuple(names)):
         return f"{where}, but a game of {colors} colours has only {', '.join(names[:colors])}"
     if value < 0:
         return f"{where}, but with --one-based (in Python, one_based=True) {allowed}"

@@ -1,10 +1,11 @@
 """The names of colours: ours, letters, or the user's own."""
 
+import functools
 import re
 import string
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 PALETTE = ("red", "green", "blue", "yellow", "orange", "purple", "cyan", "magenta", "white", "tan")
 
@@ -65,7 +66,8 @@ def paint_of(color: int, names: Sequence[str] = PALETTE) -> str:
     return PAINTS.get(name) or PAINTS[PALETTE[color % len(PALETTE)]]
 
 
-def spellings(names: Sequence[str]) -> dict[str, int]:
+@functools.lru_cache(maxsize=8)
+def spellings(names: tuple[str, ...]) -> Mapping[str, int]:
     """The colour that each name stands for, and each initial that only one name has."""
     keys = [plain(name) for name in names]
     initials = Counter(key[0] for key in keys)
