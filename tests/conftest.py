@@ -29,7 +29,7 @@ os.environ.update(NO_PROXY="*", no_proxy="*")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("JAX_ENABLE_X64", "1")
 
-# The libraries leave a million objects behind, which the collector would go through again and again.
+# The libraries leave a million objects behind, which the collector would go through many times.
 gc.set_threshold(100_000, 10, 10)
 
 import antlr4  # noqa: E402

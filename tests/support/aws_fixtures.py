@@ -18,6 +18,17 @@ def _server():
 
 _shared_loader = functools.cache(botocore.session.create_loader)
 _shared_alias = functools.cache(botocore.hooks.EventAliaser(None)._alias_event_name)
+_shared_check = functools.lru_cache(maxsize=1024)(botocore.hooks.accepts_kwargs)
+_compilers = {}
+
+
+def _shared_compiler(target):
+    """These tests send the same few circuits to the same few devices, and routing is slow."""
+    from pl_mastermind.devices.braket.compiling.compiler import Compiler
+
+    if repr(target) not in _compilers:
+        _compilers[repr(target)] = Compiler(target)
+    return _compilers[repr(target)]
 
 
 @pytest.fixture
@@ -31,5 +42,8 @@ def aws(_server, monkeypatch, tmp_path):
     monkeypatch.setattr(
         botocore.hooks.EventAliaser, "_alias_event_name", staticmethod(_shared_alias)
     )
+    monkeypatch.setattr(botocore.hooks, "accepts_kwargs", _shared_check)
+    submission = "pl_mastermind.devices.braket.submitting.submission"
+    monkeypatch.setattr(f"{submission}.Compiler", _shared_compiler)
     monkeypatch.chdir(tmp_path)
     return _server
