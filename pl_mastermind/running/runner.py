@@ -12,7 +12,7 @@ from pl_mastermind.limits import seed_value, shot_count
 from pl_mastermind.running.faults import NONE, Faults
 from pl_mastermind.running.outcomes import Circuit, Outcomes
 from pl_mastermind.templates.base import Labels
-from pl_mastermind.templates.queries import count_queries
+from pl_mastermind.templates.queries import QueryCounter
 
 
 @dataclass(frozen=True)
@@ -75,11 +75,12 @@ class Tally:
     """For each sampled circuit. A QPU can return fewer shots than were asked for."""
     log_error_free: float | None = None
     """If outcomes stand in for noisy ones: the logarithm of the chance of meeting no error."""
+    _counter: QueryCounter = field(default_factory=QueryCounter, repr=False)
 
     def count(self, operations: Sequence[Operator]) -> None:
         """Add one circuit."""
         self.circuits += 1
-        self.queries += count_queries(operations)
+        self.queries += self._counter(operations)
         self.wires = max(self.wires, len(wires_of(operations)))
 
 

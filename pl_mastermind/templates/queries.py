@@ -50,29 +50,37 @@ def count_queries(circuit: Any) -> int:
     >>> count_queries([AdaptiveSearch(1.0, BlackPegOracle("3052"))])
     4
     """
-    known: dict[Blueprint, int] = {}
+    return QueryCounter()(getattr(circuit, "operations", circuit))
 
-    def count(op: Operator | Run) -> int:
+
+class QueryCounter:
+    """`count_queries` for many circuits. Templates that are alike are opened only once."""
+
+    def __init__(self) -> None:
+        self._known: dict[Blueprint, int] = {}
+
+    def __call__(self, operations: Iterable[Operator | Run]) -> int:
+        with qp.QueuingManager.stop_recording():
+            return sum(map(self._count, operations))
+
+    def _count(self, op: Operator | Run) -> int:
         if isinstance(op, Run):
             return 0
         if isinstance(op, Template):
             if isinstance(op, BlockOperator) or is_query(op):
                 return int(is_query(op))
             if op.has_other_gates:
-                return sum(map(count, op.decomposition()))
+                return self(op.decomposition())
             blueprint = op.blueprint
-            if blueprint not in known:
-                known[blueprint] = sum(map(count, op.outline()))
-            return known[blueprint]
+            if (queries := self._known.get(blueprint)) is None:
+                queries = self._known[blueprint] = self(op.outline())
+            return queries
         if isinstance(op, qp.ops.Pow):
-            return _repeated(count(op.base), op.z)
+            return _repeated(self._count(op.base), op.z)
         if isinstance(op, qp.ops.Adjoint | qp.ops.Controlled | qp.ops.Conditional):
-            return count(op.base)
+            return self._count(op.base)
         # Products, and PennyLane's own templates such as Select, can hold oracles too.
-        return sum(map(count, op.decomposition())) if holds_template(op) else 0
-
-    with qp.QueuingManager.stop_recording():
-        return sum(map(count, getattr(circuit, "operations", circuit)))
+        return self(op.decomposition()) if holds_template(op) else 0
 
 
 def holds_template(value: Any) -> bool:
