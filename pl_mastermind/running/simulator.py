@@ -35,6 +35,7 @@ from pl_mastermind.running.selection import (
     open_device,
 )
 from pl_mastermind.templates.base import Labels
+from pl_mastermind.templates.queries import expand_to_gates
 
 _WITHOUT_PROBABILITIES = "default.tensor"
 _RUNS_A_GRADIENT = 3
@@ -116,6 +117,9 @@ class SimulatorRunner(Runner):
         tapes = []
         for circuit in tracked(circuits, "Preparing circuits"):
             operations = self._faults.applied(circuit.operations, bool(circuit.spared))
+            if device_name(device).startswith("lightning."):
+                # PennyLane's own way there copies every gate, and an inverse's twice.
+                operations = list(expand_to_gates(operations))
             if device_name(device) == amazon_plugin.NAME:
                 operations[:0] = amazon_plugin.padding(device)
             tapes.append(
