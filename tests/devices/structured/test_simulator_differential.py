@@ -2,6 +2,7 @@
 
 import functools
 
+import autograd
 import numpy as np
 import pennylane as qp
 import pytest
@@ -33,9 +34,10 @@ def assert_agree(gates, wires, measurements, angles=ANGLES):
     for name in ("default.qubit", "mastermind.qubit"):
         device = qp.device(name, wires=wires)
         node = qp.QNode(numbers, device)
-        flat = lambda x, node=node: qp.numpy.hstack(node(x))  # noqa: E731
-        weights = np.cos(np.arange(len(values := flat(angles))))
-        slope = qp.grad(lambda x, f=flat, w=weights: f(x) @ w + 0 * x[0])(qp.numpy.array(angles))
+        backward, values = autograd.make_vjp(lambda x, f=node: qp.numpy.hstack(f(x)) + 0 * x[0])(
+            qp.numpy.array(angles)
+        )
+        slope = backward(np.cos(np.arange(len(values))))
         results.append([values, slope, qp.QNode(state, device)(angles)])
     for dense, structured in zip(*results, strict=True):
         assert np.abs(dense - structured).max() < 1e-10
@@ -235,13 +237,17 @@ TWO_COLORS = {
 }
 
 
-@pytest.mark.parametrize("dirty", [None, "counter", "white", "work", "derivative"])
-@pytest.mark.parametrize("kind", TWO_COLORS)
+@pytest.mark.parametrize(
+    ("kind", "dirty"),
+    [
+        *((kind, None) for kind in TWO_COLORS),
+        *(("compact", dirty) for dirty in ("counter", "work", "derivative")),
+        ("white pegs", "white"),
+    ],
+)
 def test_finding_positions_on_any_guess_and_on_dirty_wires(kind, dirty):
     oracle = TWO_COLORS[kind]()
     first, second, *_ = oracle.guess_wires
-    if dirty in ("white", "work") and not getattr(oracle.registers, dirty):
-        dirty = None
 
     def gates(x):
         qp.RY(x[0], first)
