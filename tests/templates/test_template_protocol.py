@@ -1,5 +1,6 @@
 """What PennyLane asks of an operator, checked once for every template."""
 
+import functools
 import pickle
 
 import numpy as np
@@ -45,12 +46,16 @@ def test_its_parts_are_valid_too():
         qp.ops.functions.assert_valid(part)
 
 
+@functools.cache
+def matrix_of_gates(make):
+    op = make()
+    return qp.matrix(qp.tape.QuantumScript(list(expand_to_gates([op]))), wire_order=op.wires)
+
+
 @pytest.mark.usefixtures("graph")
 @pytest.mark.parametrize("device", ["default.qubit", "lightning.qubit", "mastermind.qubit"])
 def test_plain_inverse_and_controlled_on_named_wires(make, device):
-    original = make()
-    gates = qp.tape.QuantumScript(list(expand_to_gates([original])))
-    matrix = qp.matrix(gates, wire_order=original.wires)
+    original, matrix = make(), matrix_of_gates(make)
     op = qp.map_wires(original, {wire: f"wire {wire}" for wire in original.wires})
     wires = ["control", *op.wires]
     start = random_state(2 ** len(wires), 1)
