@@ -286,10 +286,12 @@ def test_circuits_past_a_limit_are_refused():
 
 @pytest.mark.parametrize("name", ["rigetti-cepheus", "built-rigetti-cz"])
 def test_rigettis_gate_limit_counts_native_gates(name):
+    target = compiler(name).target
+    assert target.max_gates == 20_000
     # Each rotation becomes two RX and three RZ.
-    rotations = [qp.Rot(0.3, 0.4, 0.5, 0), qp.Barrier(0)] * 4100
-    with pytest.raises(mm.TooLargeError, match=rf"20,\d+ gates, but {name} takes at most 20,000"):
-        compiler(name).compile(rotations, [0])
+    rotations = [qp.Rot(0.3, 0.4, 0.5, 0), qp.Barrier(0)] * 410
+    with pytest.raises(mm.TooLargeError, match=rf"2,0\d+ gates, but {name} takes at most 2,000"):
+        Compiler(dataclasses.replace(target, max_gates=2000)).compile(rotations, [0])
 
 
 @pytest.mark.parametrize(
