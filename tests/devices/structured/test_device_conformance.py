@@ -4,9 +4,6 @@ import re
 import subprocess
 import sys
 
-import pytest
-from pennylane.devices.tests import get_device_tests
-
 # Each reason for which that suite may skip a test. docs/simulator.md explains them.
 SKIPS = {
     "the older device interface": r"old (device )?interface",
@@ -16,25 +13,30 @@ SKIPS = {
     "density matrices and qutrits": r"operation not supported on the device|qutrit",
 }
 
+# `pl-device-test` starts pytest on this folder. Doing so here loads PennyLane once, not four times.
+BOTH_MODES = """
+import gc, pytest
+gc.set_threshold(100_000)
+from pennylane.devices.tests import get_device_tests
 
-@pytest.mark.parametrize("shots", ["None", "20000"])
-def test_pl_device_test(shots, tmp_path):
-    # With shots the gate tests only repeat the exact ones, and the gradient tests skip.
-    subset = [] if shots == "None" else ["-k", "test_measurements or test_return_system"]
-    options = ["--device=mastermind.qubit", f"--shots={shots}", "-rs", "--no-flaky-report"]
-    plugins = ["--disable-plugin-autoload", "-p", "pytest_mock", "-p", "flaky"]
-    # `pl-device-test` loads PennyLane only to start this command, which loads it again.
-    command = [sys.executable, "-m", "pytest", get_device_tests(), *options, *subset]
-    run = subprocess.run(
-        [*command, *plugins, "-p", "no:cacheprovider", "--assert=plain"],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    summary = run.stdout.splitlines()[-1]
-    assert not re.search(r"\d+ (failed|error)", summary), run.stdout[-5000:]
-    assert int(re.search(r"(\d+) passed", summary)[1]) >= (380 if shots == "None" else 50)
-    reasons = re.findall(r"^SKIPPED \[\d+\] \S+: (.*)", run.stdout, re.MULTILINE)
+options = "--device=mastermind.qubit -rs --no-flaky-report --assert=plain --disable-plugin-autoload"
+options += " -p pytest_mock -p flaky -p no:cacheprovider"
+pytest.main([get_device_tests(), *options.split(), "--shots=None"])
+# With shots the gate tests only repeat the exact ones, and the gradient tests skip.
+subset = ["-k", "test_measurements or test_return_system"]
+pytest.main([get_device_tests(), *options.split(), "--shots=20000", *subset])
+"""
+
+
+def test_pl_device_test(tmp_path):
+    command = [sys.executable, "-c", BOTH_MODES]
+    output = subprocess.run(
+        command, cwd=tmp_path, capture_output=True, text=True, check=True
+    ).stdout
+    exact, sampled = re.findall(r"^=+ (.*) in \d.* =+$", output, re.MULTILINE)
+    for summary, least in ((exact, 380), (sampled, 50)):
+        assert not re.search(r"\d+ (failed|error)", summary), output[-5000:]
+        assert int(re.search(r"(\d+) passed", summary)[1]) >= least
+    reasons = re.findall(r"^SKIPPED \[\d+\] \S+: (.*)", output, re.MULTILINE)
     assert reasons
     assert [r for r in reasons if not any(re.search(p, r) for p in SKIPS.values())] == []
