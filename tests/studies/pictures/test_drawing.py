@@ -3,17 +3,21 @@ import pytest
 
 import pl_mastermind as mm
 
+GAMES = [
+    ("adaptive", "41", 5, "100001"),
+    ("parity", "6", 7, "110"),
+    ("binary", "101", 2, "101"),
+    ("pairs", "12", 3, "10"),
+    ("inner-product", "2", 3, "10"),
+]
 
-@pytest.mark.parametrize("method", ["ripple", "fourier"])
+
 @pytest.mark.parametrize(
-    ("strategy", "secret", "colors", "bits"),
+    ("strategy", "secret", "colors", "bits", "method"),
     [
-        ("adaptive", "41", 5, "100001"),
-        ("parity", "6", 7, "110"),
-        ("binary", "101", 2, "101"),
-        ("pairs", "12", 3, "10"),
-        ("inner-product", "2", 3, "10"),
-        ("parallel", "4", 5, "100"),
+        *((*game, method) for game in GAMES for method in ("ripple", "fourier")),
+        # Its thousands of gates are outside the oracle, so one method will do.
+        ("parallel", "4", 5, "100", "ripple"),
     ],
 )
 def test_brakets_simulator_runs_the_qasm(strategy, secret, colors, bits, method):
