@@ -1,5 +1,6 @@
 """The runner for gate noise on games that no density matrix holds."""
 
+import functools
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -31,6 +32,8 @@ class TrajectoryRunner(Runner):
         super().__init__(shots, faults)
         self._rng = np.random.default_rng(seed_value(seed))
         self._aer = import_extra("qiskit_aer", "qpu", "Simulating noise on a game of this size")
+        # Aer analyses every error that it has not seen before.
+        self._error = functools.cache(self._new_error)
 
     @property
     def is_ideal(self) -> bool:
@@ -75,7 +78,7 @@ class TrajectoryRunner(Runner):
     ) -> None:
         qubits = [places[wire] for wire in op.wires]
         if isinstance(op, qp.operation.Channel):
-            program.append(self._error(op), qubits)
+            program.append(self._error(type(op), float(op.data[0])), qubits)
         elif isinstance(op, qp.GlobalPhase | qp.Identity):
             return
         elif dense and isinstance(op, qp.MultiControlledX):
@@ -92,11 +95,11 @@ class TrajectoryRunner(Runner):
             for part in op.decomposition():
                 self._append(program, part, places, dense)
 
-    def _error(self, channel: Operator) -> Any:
-        noise, chance = self._aer.noise, float(channel.data[0])
-        if isinstance(channel, qp.AmplitudeDamping):
+    def _new_error(self, channel: type, chance: float) -> Any:
+        noise = self._aer.noise
+        if channel is qp.AmplitudeDamping:
             return noise.reset_error(1) if chance == 1 else noise.amplitude_damping_error(chance)
-        paulis = "Z" if isinstance(channel, qp.PhaseFlip) else "XYZ"
+        paulis = "Z" if channel is qp.PhaseFlip else "XYZ"
         return noise.pauli_error([("I", 1 - chance), *((p, chance / len(paulis)) for p in paulis)])
 
 
