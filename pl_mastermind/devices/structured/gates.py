@@ -9,6 +9,7 @@ from pennylane.exceptions import DeviceError
 from pennylane.operation import Operator
 from pennylane.ops.functions import bind_new_parameters
 
+from pl_mastermind.devices.fixed_gates import FIXED_MATRICES
 from pl_mastermind.devices.structured import dual
 from pl_mastermind.devices.structured.dual import Array
 
@@ -100,6 +101,8 @@ def dense(op: Operator, wires: Sequence[Hashable]) -> Array:
 
 
 def _unitary(op: Operator) -> Array:
+    if type(op) in FIXED_MATRICES:
+        return FIXED_MATRICES[type(op)]
     matrix = dense(op, op.wires)
     # A factor's norm must stay 1, or measurements of the other factors would miss it.
     if not np.abs(matrix.conj().T @ matrix - np.eye(len(matrix))).max() < 1e-6:

@@ -10,6 +10,7 @@ import numpy as np
 import pennylane as qp
 from pennylane.operation import Operator
 
+from pl_mastermind.devices.fixed_gates import FIXED_MATRICES
 from pl_mastermind.errors import TooLargeError
 from pl_mastermind.templates.base import Blueprint, Labels, Template
 from pl_mastermind.templates.blocks.color_diffusion import ColorDiffusion
@@ -18,11 +19,6 @@ from pl_mastermind.templates.oracles.custom_oracle import CustomOracle
 from pl_mastermind.templates.queries import is_query, open_template
 
 MAX_GATES = 30_000
-
-_FIXED = {
-    kind: np.asarray(kind.compute_matrix(), dtype=complex)
-    for kind in (qp.X, qp.Z, qp.H, qp.S, qp.T, qp.CNOT, qp.CZ)
-}
 
 
 class Step(NamedTuple):
@@ -167,8 +163,8 @@ def _is_plain(op: Operator) -> bool:
 
 
 def _unitary(op: Operator) -> np.ndarray:
-    if type(op) in _FIXED:
-        return _FIXED[type(op)]
+    if type(op) in FIXED_MATRICES:
+        return FIXED_MATRICES[type(op)]
     _check_length(_gates_for(len(op.wires), 0))
     matrix = np.asarray(qp.math.unwrap([op.matrix()])[0], dtype=complex)
     # The tolerance lets single precision through; the nearest unitary then takes its place.
