@@ -87,7 +87,7 @@ def test_through_every_transform(name, monkeypatch):
         noisy = [transformed(add, start + gates) for gates in ([op], opened)]
         channels = [[g for g in gates if isinstance(g, qp.operation.Channel)] for gates in noisy]
         assert channels[0] == channels[1]
-        if len(wires) <= 6:
+        if len(wires) <= 6 and noisy[0] != noisy[1]:
             whole, by_gates = (final_state(gates, wires, "default.mixed") for gates in noisy)
             assert np.abs(whole - by_gates).max() < 1e-10
 
