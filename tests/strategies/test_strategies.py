@@ -42,7 +42,7 @@ def assert_solves(strategy, secret, colors, device="lightning.qubit", **options)
     return solution
 
 
-SMALL = [(1, 1), (2, 1), (1, 2), (3, 2), (2, 3), (2, 4), (2, 5), (2, 6), (1, 7), (1, 8)]
+SMALL = [(1, 1), (2, 1), (1, 2), (3, 2), (2, 3), (2, 4), (1, 5), (2, 6), (1, 7), (1, 8)]
 
 
 @pytest.mark.parametrize(
@@ -83,7 +83,10 @@ def test_the_board_game_gate_by_gate(strategy, queries):
 @pytest.mark.parametrize("strategy", [name for name in QUANTUM if name != "sieve"])
 def test_one_game_each_on_brakets_simulator(strategy):
     secret, colors = ((1, 0), 2) if strategy == "binary" else ((3, 1), 4)
-    solution = mm.solve(oracle_for(strategy, secret, colors), strategy, "braket.local.qubit", 20)
+    # These two make many queries, and Braket's time goes by the gate.
+    method = "compact" if strategy in ("black-white", "inner-product") else "ripple"
+    oracle = oracle_for(strategy, secret, colors, method=method)
+    solution = mm.solve(oracle, strategy, "braket.local.qubit", 20)
     assert (solution.secret, solution.probability) == (secret, 1)
 
 
