@@ -2,9 +2,9 @@
 
 import functools
 
-import botocore.hooks
 import botocore.session
 import pytest
+from botocore import hooks, httpsession
 
 
 @pytest.fixture(scope="session")
@@ -16,9 +16,17 @@ def _server():
     server.close()
 
 
-_shared_loader = functools.cache(botocore.session.create_loader)
-_shared_alias = functools.cache(botocore.hooks.EventAliaser(None)._alias_event_name)
-_shared_check = functools.lru_cache(maxsize=1024)(botocore.hooks.accepts_kwargs)
+# Each boto3 session would work these out again, which is most of a test's time.
+_SHARED = [
+    (botocore.session, "create_loader", functools.cache(botocore.session.create_loader)),
+    (hooks, "accepts_kwargs", functools.lru_cache(maxsize=1024)(hooks.accepts_kwargs)),
+    (httpsession, "create_urllib3_context", functools.cache(httpsession.create_urllib3_context)),
+    (
+        hooks.EventAliaser,
+        "_alias_event_name",
+        staticmethod(functools.cache(hooks.EventAliaser(None)._alias_event_name)),
+    ),
+]
 _compilers = {}
 
 
@@ -37,12 +45,8 @@ def aws(_server, monkeypatch, tmp_path):
     _server.reset()
     monkeypatch.setenv("AWS_ENDPOINT_URL", _server.url)
     monkeypatch.setenv("AWS_MAX_ATTEMPTS", "1")
-    # Otherwise each boto3 session works out its tables again, which is most of a test's time.
-    monkeypatch.setattr(botocore.session, "create_loader", _shared_loader)
-    monkeypatch.setattr(
-        botocore.hooks.EventAliaser, "_alias_event_name", staticmethod(_shared_alias)
-    )
-    monkeypatch.setattr(botocore.hooks, "accepts_kwargs", _shared_check)
+    for owner, name, shared in _SHARED:
+        monkeypatch.setattr(owner, name, shared)
     submission = "pl_mastermind.devices.braket.submitting.submission"
     monkeypatch.setattr(f"{submission}.Compiler", _shared_compiler)
     monkeypatch.chdir(tmp_path)
