@@ -300,7 +300,8 @@ class ProductState:
 
 def require_room(rows: int, width: int, depth: int = 1) -> None:
     """Refuse so many dense factors if they are past the limit, or past the free memory."""
-    what = f"this circuit needs every amplitude of {rows:,} factors of {width} wires"
+    factors = "one factor" if rows == 1 else f"{rows:,} factors"
+    what = f"this circuit needs every amplitude of {factors} of {width} wires"
     instead = "Use fewer positions or colours, or a search such as 'parity', which needs only a few"
     if rows << width > MAX_AMPLITUDES and rows > 1:
         raise TooLargeError(
