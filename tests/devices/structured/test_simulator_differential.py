@@ -255,7 +255,7 @@ def test_finding_positions_on_any_guess_and_on_dirty_wires(kind, dirty):
         if dirty == "derivative":
             qp.RY(x[1] - 1.9, oracle.counter_wires[-1])
         elif dirty:
-            qp.RY(0.6, getattr(oracle.registers, dirty)[-1])
+            qp.RY(0.6, getattr(oracle.registers, dirty)[0 if dirty == "white" else -1])
         mm.FindTwoColorPositions(oracle)
         qp.RY(x[1], second)
         qp.adjoint(mm.FindTwoColorPositions(oracle))
