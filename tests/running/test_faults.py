@@ -47,6 +47,15 @@ def test_trajectories_agree_with_default_mixed(faults, dense, monkeypatch):
         assert (abs(shots.marginals - table.marginals) <= 4 * errors + 1e-9).all()
 
 
+def test_trajectories_take_a_gate_too_wide_for_a_matrix_apart(monkeypatch):
+    monkeypatch.setattr(trajectories, "_STATE_VECTOR_WIRES", 0)
+    monkeypatch.setattr(trajectories, "_MATRIX_WIRES", 2)
+    gates = [qp.X(0), qp.X(1), qp.Toffoli([0, 1, 2]), qp.MultiControlledX([2, 3, 0], [1, 0])]
+    runner = trajectories.TrajectoryRunner(10, 0, Faults(dephasing=0.1))
+    [shots] = runner.run([Circuit(gates, (0, 1, 2, 3), 4)])
+    assert shots.words.ravel().tolist() == [0b0110] * 10
+
+
 def test_noise_on_the_board_game_takes_shots():
     oracle = mm.BlackPegOracle("3052")
     solution = mm.solve(oracle, shots=60, seed=0, depolarizing=0.001)
