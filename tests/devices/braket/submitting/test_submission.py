@@ -353,3 +353,12 @@ def test_two_runs_on_one_record_share_its_tasks(aws):
         thread.join()
     assert results == [({"100": 100}, {"010": 100}, {"001": 100})] * 2
     assert len(aws.tasks) == 3
+
+
+def test_a_price_that_rises_between_two_batches_of_one_device_is_held_against_the_cap(aws):
+    device = submitting(max_cost=1)
+    qp.execute(tapes("100"), device)
+    aws.documents[GARNET] = ladder_document(price=0.01)
+    with pytest.raises(mm.RunError, match=r"1\.30 USD on top of 0\.445 USD"):
+        qp.execute(tapes("011"), device)
+    assert len(aws.tasks) == 1
