@@ -78,7 +78,7 @@ class TrajectoryRunner(Runner):
     ) -> None:
         qubits = [places[wire] for wire in op.wires]
         if isinstance(op, qp.operation.Channel):
-            program.append(self._error(type(op), float(op.data[0])), qubits)
+            program.append(self._error(op.name, float(op.data[0])), qubits)
         elif isinstance(op, qp.GlobalPhase | qp.Identity):
             return
         elif dense and isinstance(op, qp.MultiControlledX):
@@ -95,11 +95,11 @@ class TrajectoryRunner(Runner):
             for part in op.decomposition():
                 self._append(program, part, places, dense)
 
-    def _new_error(self, channel: type, chance: float) -> Any:
+    def _new_error(self, channel: str, chance: float) -> Any:
         noise = self._aer.noise
-        if channel is qp.AmplitudeDamping:
+        if channel == "AmplitudeDamping":
             return noise.reset_error(1) if chance == 1 else noise.amplitude_damping_error(chance)
-        paulis = "Z" if channel is qp.PhaseFlip else "XYZ"
+        paulis = "Z" if channel == "PhaseFlip" else "XYZ"
         return noise.pauli_error([("I", 1 - chance), *((p, chance / len(paulis)) for p in paulis)])
 
 
