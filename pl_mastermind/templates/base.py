@@ -82,6 +82,8 @@ class Template(Operation):
     """Values of a parameter that show every gate that this template has at special values alone."""
     keeps_steps: ClassVar[bool] = False
     """Whether a small one's steps are built once for all that equal it. It has no parameters."""
+    local_settings: ClassVar[frozenset[str]] = frozenset()
+    """Settings that only choose the gates round its oracle calls, and never how many calls."""
     has_other_gates: ClassVar[bool] = False
     """Whether this is a user's subclass that changes the gates. Then `decomposition` alone says
     what it does."""

@@ -71,7 +71,7 @@ class QueryCounter:
                 return int(is_query(op))
             if op.has_other_gates:
                 return self(op.decomposition())
-            blueprint = op.blueprint
+            blueprint = _for_counting(op.blueprint)
             if (queries := self._known.get(blueprint)) is None:
                 queries = self._known[blueprint] = self(op.outline())
             return queries
@@ -81,6 +81,19 @@ class QueryCounter:
             return self._count(op.base)
         # Products, and PennyLane's own templates such as Select, can hold oracles too.
         return self(op.decomposition()) if holds_template(op) else 0
+
+
+def _for_counting(blueprint: Blueprint) -> Blueprint:
+    """Without its `local_settings`, so that the circuits for all pairs of colours are alike."""
+    kind = blueprint.kind
+    if kind.has_other_gates:
+        return blueprint
+    settings = tuple(
+        (name, _for_counting(value) if isinstance(value, Blueprint) else value)
+        for name, value in blueprint.settings
+        if name not in kind.local_settings
+    )
+    return Blueprint(kind, settings, blueprint.num_wires, blueprint.num_params)
 
 
 def holds_template(value: Any) -> bool:

@@ -8,6 +8,7 @@ from reference import all_secrets, two_qubit_gates
 
 import pl_mastermind as mm
 from pl_mastermind.templates.oracles.restricted_oracle import two_color_oracles
+from pl_mastermind.templates.queries import QueryCounter
 
 METHODS = ["ripple", "fourier"]
 
@@ -95,6 +96,27 @@ def test_two_color_oracle(low, high):
     oracle = mm.TwoColorOracle(mm.BlackPegOracle([5, 2], 6), low, high)
     assert_counts(oracle, lambda bits: mm.score([5, 2], [(low, high)[bit] for bit in bits]))
     assert mm.count_queries([oracle]) == 1
+
+
+def test_one_counter_tells_apart_the_pair_circuits_whose_queries_differ():
+    class Repeating(mm.TwoColorOracle):
+        def steps(self):
+            for _ in range(self.hyperparameters["words"][1]):
+                yield from super().steps()
+
+    plain = mm.BlackPegOracle([3, 2], 4)
+    padded = mm.PaddedOracle(mm.BlackPegOracle([3], 4), 2, color=2)
+    oracles = [
+        kind(inner, 0, high)
+        for kind, inner in [
+            (mm.TwoColorOracle, plain),
+            (mm.TwoColorOracle, padded),
+            (Repeating, plain),
+        ]
+        for high in (1, 3)
+    ]
+    count = QueryCounter()
+    assert [count([mm.FindTwoColorPositions(o)]) for o in oracles] == [1, 1, 2, 2, 1, 3]
 
 
 def test_two_color_oracles_made_together_equal_those_made_alone():

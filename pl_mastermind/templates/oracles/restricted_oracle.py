@@ -30,6 +30,8 @@ class RestrictedOracle(Oracle):
     Unused code words stand for colours that were not chosen.
     """
 
+    local_settings = frozenset({"columns", "words"})
+
     def __init__(self, oracle: Oracle, chosen: Sequence[int]) -> None:
         width, narrow = take_oracle(oracle).block_width, register_size(len(chosen))
         require_repeats(oracle, type(self).__name__)
