@@ -178,6 +178,8 @@ def _unitary(op: Operator) -> np.ndarray:
 
 
 def _in_form(oracle: Operator, method: str | None) -> Operator:
+    if not isinstance(oracle, Template) or oracle.has_other_gates:
+        return oracle
     if method == "compact" and isinstance(oracle, ColorDiffusion):
         return oracle.with_method(method)
     # One that was asked for as compact keeps what its gates do to unused words.

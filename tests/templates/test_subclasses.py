@@ -1,0 +1,30 @@
+"""A user's subclass of an oracle is run as it is written, and never as the one that it extends."""
+
+import pennylane as qp
+import pytest
+
+import pl_mastermind as mm
+
+
+class Flipped(mm.BlackPegOracle):
+    """With 3 colours it swaps the colours 1 and 2, and asks its parent about an unused word."""
+
+    def steps(self):
+        flips = [qp.X(wire) for wire in self.guess_wires]
+        yield from [*flips, *super().steps(), *flips]
+
+
+class Leaky(mm.BlackPegOracle):
+    def steps(self):
+        yield from super().steps()
+        yield qp.CNOT([self.guess_wires[0], self.work_wires[-1]])
+
+
+@pytest.mark.parametrize("device", ["default.qubit", "sv1", "iqm-garnet"])
+def test_a_target_runs_the_subclass_and_not_a_compact_form_of_it(device):
+    assert mm.solve(Flipped([1, 2], 3), "pairs", device, shots=200, seed=1).secret == (2, 1)
+
+
+def test_a_target_keeps_the_work_wires_of_a_subclass():
+    solution = mm.solve(Leaky([1, 0], 2, work_wires=["leak"]), "parity", "sv1", shots=2000, seed=1)
+    assert solution.probability == pytest.approx(0.5, abs=0.05)
