@@ -28,3 +28,11 @@ def test_a_target_runs_the_subclass_and_not_a_compact_form_of_it(device):
 def test_a_target_keeps_the_work_wires_of_a_subclass():
     solution = mm.solve(Leaky([1, 0], 2, work_wires=["leak"]), "parity", "sv1", shots=2000, seed=1)
     assert solution.probability == pytest.approx(0.5, abs=0.05)
+
+
+def test_a_plan_does_not_take_the_subclass_for_the_oracle_that_it_extends():
+    options = mm.plan(Flipped([1, 0], 2), "sv1", 1, seed=1)
+    assert options[0].success == 1
+    assert {(option.modulus, option.method, option.command) for option in options} == {
+        (4, None, None)
+    }

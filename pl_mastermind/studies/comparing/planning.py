@@ -4,7 +4,7 @@ import bisect
 import os
 import shlex
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 
@@ -97,9 +97,14 @@ def plan(
     return Plan(options, words, left_out)
 
 
+def _is_built_in(problem: Oracle | PairOracles) -> TypeGuard[Codemaker]:
+    """Whether its settings say all that it does."""
+    return isinstance(problem, Codemaker) and not problem.has_other_gates
+
+
 def _secret(problem: Oracle | PairOracles) -> Code:
     """What the rehearsals are marked against. No decoder gets it."""
-    if isinstance(problem, Codemaker):
+    if _is_built_in(problem):
         return tuple(problem.hyperparameters["secret"])
     return solve(problem).secret
 
@@ -107,7 +112,7 @@ def _secret(problem: Oracle | PairOracles) -> Code:
 def _variants(problem: Oracle | PairOracles) -> list[Oracle | PairOracles]:
     # With two colours a guess and its opposite can have the same parity.
     least = 4 if problem.colors == 2 else 2
-    if not isinstance(problem, Codemaker) or min(problem.modulus - 1, problem.positions) < least:
+    if not _is_built_in(problem) or min(problem.modulus - 1, problem.positions) < least:
         return [problem]
     kind = BlackWhitePegOracle if problem.registers.white else BlackPegOracle
     settings = {name: value for name, value in problem.hyperparameters.items() if name in _RULES}
@@ -189,10 +194,9 @@ def _option(entry: _Entry, secret: Code, target: str) -> Option:
     )
     flags: dict[str, Any] = {"strategy": strategy.name, "device": target, "shots": shots}
     flags["max-cost"] = dollars(price).removesuffix(" USD")
-    built_in = isinstance(problem, Codemaker)
     return Option(
         strategy=strategy.name,
-        method=max(methods, key=methods.count) if built_in else None,
+        method=max(methods, key=methods.count) if _is_built_in(problem) else None,
         modulus=problem.modulus,
         full_count=problem.modulus > problem.positions,
         shots=shots,
@@ -202,7 +206,7 @@ def _option(entry: _Entry, secret: Code, target: str) -> Option:
         cost_usd=round(price, 6),
         success=success,
         cautious_success=cautious_success,
-        command=_command(problem, secret, flags) if isinstance(problem, Codemaker) else None,
+        command=_command(problem, secret, flags) if _is_built_in(problem) else None,
     )
 
 
