@@ -24,7 +24,8 @@ Steps = Iterator[Operator]
 _KNOWN_MODULES = ("pl_mastermind.", "pennylane.")
 _OWN_INVERSES = (qp.X, qp.Z, qp.H, qp.CNOT, qp.CZ, qp.Toffoli, qp.MultiControlledX)
 _KEPT_WIRES = 32
-_MAKE_GATES = {"steps", "block_steps", "expand", "decomposition"}
+# A label, and what PennyLane, `abc` and we put on every class.
+_MAKE_NO_GATES = {"label", "_primitive", "_abc_impl", "has_other_gates"}
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,8 @@ class Template(Operation):
     local_settings: ClassVar[frozenset[str]] = frozenset()
     """Settings that only choose the gates round its oracle calls, and never how many calls."""
     has_other_gates: ClassVar[bool] = False
-    """Whether this is a user's subclass that changes the gates. Then `decomposition` alone says
-    what it does."""
+    """Whether this is a user's subclass that may change the gates. Then `decomposition` alone
+    says what it does."""
     resource_keys: ClassVar[set[str]] = {"blueprint"}
 
     def __init__(self, *params: Any, wires: Iterable[Hashable], **settings: Any) -> None:
@@ -97,8 +98,7 @@ class Template(Operation):
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
-        foreign = (kind for kind in cls.__mro__ if not kind.__module__.startswith(_KNOWN_MODULES))
-        cls.has_other_gates = any(_MAKE_GATES & vars(kind).keys() for kind in foreign)
+        cls.has_other_gates = bool(_overridden_by_users(cls) - _MAKE_NO_GATES)
 
         # PennyLane keeps rules by the class's name, which a notebook's cell may define again.
         name = f"rule {len(qp.list_decomps(cls)) + 1}"
@@ -212,6 +212,15 @@ def unrecorded() -> Iterator[None]:
         qp.capture.pause() if qp.capture.enabled() else nullcontext(),
     ):
         yield
+
+
+def _overridden_by_users(cls: type) -> set[str]:
+    """The names of ours or PennyLane's that other classes among its bases define too."""
+    known: set[str] = set()
+    foreign: set[str] = set()
+    for kind in cls.__mro__:
+        (known if kind.__module__.startswith(_KNOWN_MODULES) else foreign).update(vars(kind))
+    return {name for name in known & foreign if not name.startswith("__")}
 
 
 def _never_empty(template: Template) -> list[Operator]:

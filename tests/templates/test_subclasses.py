@@ -36,3 +36,50 @@ def test_a_plan_does_not_take_the_subclass_for_the_oracle_that_it_extends():
     assert {(option.modulus, option.method, option.command) for option in options} == {
         (4, None, None)
     }
+
+
+@pytest.mark.parametrize("device", ["default.qubit", "lightning.qubit", "mastermind.qubit"])
+def test_whatever_a_subclass_overrides_can_change_its_gates(device):
+    class Turnable(mm.BlackPegOracle):
+        backwards = False
+
+        @property
+        def blocks(self):
+            return super().blocks[:: -1 if self.backwards else 1]
+
+    @qp.qnode(qp.device(device, wires=7))
+    def counter(backwards):
+        qp.BasisState([1, 0, 0, 1], range(4))
+        oracle = Turnable([1, 2], 3)
+        oracle.backwards = backwards
+        return qp.probs(oracle.counter_wires)
+
+    assert [counter(backwards).argmax() for backwards in (False, True)] == [0, 2]
+
+
+def test_a_subclass_with_only_a_constructor_and_a_label_keeps_the_shortcuts():
+    class Third(mm.PhaseOracle):
+        """A third of a turn."""
+
+        def __init__(self, oracle):
+            super().__init__(2.0944, oracle)
+
+        def label(self, *_, **__):
+            return "third"
+
+    @qp.qnode(qp.device("mastermind.qubit"))
+    def circuit():
+        oracle = mm.BlackPegOracle([1] * 100, 2)
+        mm.UniformColors(2, oracle.guess_wires)
+        Third(oracle)
+        return qp.expval(qp.X(0))
+
+    assert circuit() == pytest.approx(-0.5, abs=1e-4)
+
+
+def test_one_call_of_a_subclass_of_an_oracle_is_one_query():
+    class Twice(mm.BlackPegOracle):
+        def steps(self):
+            yield from [mm.BlackPegOracle([1, 2], 3)] * 2
+
+    assert mm.count_queries([Twice([1, 2], 3)]) == 1
