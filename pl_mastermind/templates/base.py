@@ -141,7 +141,7 @@ class Template(Operation):
 
     def decomposition(self) -> list[Operator]:
         """The steps, queued if a circuit is being recorded."""
-        steps = [copy.copy(step) for step in _never_empty(self)]
+        steps = [_own_copy(step) for step in _never_empty(self)]
         for step in steps:
             if qp.capture.enabled():
                 qp.pytrees.unflatten(*qp.pytrees.flatten(step))
@@ -227,6 +227,16 @@ def _never_empty(template: Template) -> list[Operator]:
     """The steps, or identities if there are none: `qp.estimator` fails on an empty list."""
     with unrecorded():
         return template.expand() or [qp.Identity([wire]) for wire in template.wires]
+
+
+def _own_copy(step: Operator) -> Operator:
+    """A gate that its caller may change. `copy` alone leaves it the original's control values."""
+    part = whole = copy.copy(step)
+    while isinstance(part, qp.ops.SymbolicOp):
+        if isinstance(part, qp.ops.Controlled):
+            part.hyperparameters["control_values"] = list(part.control_values)
+        part = part.base
+    return whole
 
 
 def _count_resources(blueprint: Blueprint) -> dict[Any, int]:

@@ -180,3 +180,19 @@ def test_the_cache_tells_secrets_apart_inside_pennylanes_operators(hold):
 
     results = qp.execute([tape("21"), tape("12")], qp.device("mastermind.qubit"), cache=True)
     assert [result.argmax() for result in results] == [0b1001, 0b0110]
+
+
+def test_editing_the_gates_of_a_decomposition_changes_no_other_circuit():
+    def controls(op):
+        gates = [
+            getattr(gate, "base", gate) if gate.name.startswith("Adj") else gate
+            for gate in op.decomposition()
+        ]
+        return [gate.control_values for gate in gates if isinstance(gate, qp.ops.Controlled)]
+
+    for op in (mm.BlackPegOracle([1, 2], 3), mm.UniformColors(7, range(3))):
+        before = [list(values) for values in controls(op)]
+        assert before
+        for values in controls(op):
+            values[0] = not values[0]
+        assert controls(op) == before
