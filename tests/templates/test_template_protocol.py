@@ -69,6 +69,13 @@ def test_plain_inverse_and_controlled_on_named_wires(make, device):
         assert np.allclose(state, np.ravel(expected), atol=1e-10, rtol=0)
 
 
+def test_tuples_are_labels_too(make):
+    op = make()
+    renamed = qp.map_wires(op, {wire: ("wire", wire) for wire in op.wires})
+    expected = [[("wire", wire) for wire in gate.wires] for gate in expand_to_gates([op])]
+    assert [list(gate.wires) for gate in expand_to_gates([renamed])] == expected
+
+
 def test_only_the_template_is_queued_drawn_and_listed(make):
     op = make()
 

@@ -35,7 +35,9 @@ class ColorFourier(ColorOperator):
     def block_steps(self, block: Labels) -> Steps:
         colors = self.colors
         if colors == 2**self.width:
-            for gate in qp.QFT(block).decomposition():
+            # PennyLane's QFT takes a label that is a tuple for several wires.
+            for numbered in qp.QFT(range(len(block))).decomposition():
+                gate = numbered.map_wires(dict(enumerate(block)))
                 is_s = isinstance(gate, qp.ControlledPhaseShift) and gate.data[0] == np.pi / 2
                 yield from controlled_s(*gate.wires) if is_s else [gate]
         elif colors > MAX_DENSE_COLORS:
