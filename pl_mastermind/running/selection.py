@@ -12,7 +12,7 @@ from pl_mastermind.devices.braket.targets.profiles import shipped_profiles
 from pl_mastermind.devices.memory import require_memory
 from pl_mastermind.devices.structured.device import MastermindQubit
 from pl_mastermind.limits import did_you_mean
-from pl_mastermind.templates.base import Labels
+from pl_mastermind.templates.base import Labels, are_plain
 
 # Up to here lightning runs a search gate by gate in a fraction of a second.
 AUTO_LIGHTNING_WIRES = 18
@@ -95,7 +95,8 @@ def open_device(device: Any, wires: Labels, seed: int | None, noisy: bool = Fals
     if device == "default.tensor":
         options = {}
     # Lightning builds every gate again on labels that come as a list, even if they are 0, 1, 2…
-    counted = device.startswith("lightning.") and set(wires) == set(range(len(wires)))
+    is_range = are_plain(wires) and set(wires) == set(range(len(wires)))
+    counted = is_range and device.startswith("lightning.")
     try:
         return qp.device(device, wires=len(wires) if counted else list(wires), **options)
     except (TypeError, ImportError, qp.exceptions.DeviceError) as error:

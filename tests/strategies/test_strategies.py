@@ -243,3 +243,9 @@ def test_shots_decode_to_the_most_frequent_valid_color():
     assert (answer.secret, answer.ties) == ((2, 1), (1,))
     assert answer.invalid_share == pytest.approx(4 / 12)
     assert answer.log_probability == -math.inf
+
+
+@pytest.mark.parametrize("labels", [[0.0, 1.0, 2.0, 3.0], [("peg", i) for i in range(4)]])
+@pytest.mark.parametrize("strategy", ["parity", "inner-product"])
+def test_labels_that_are_neither_whole_numbers_nor_text(strategy, labels):
+    assert mm.solve(mm.BlackPegOracle([2, 3], 4, guess_wires=labels), strategy).secret == (2, 3)
