@@ -189,6 +189,11 @@ def _color(
         if word in by_name:
             return by_name[word]
         if not _NUMBER.fullmatch(word) and not re.fullmatch(r"\d+/\d+", word):
+            if len(alike := [known for known in names if plain(known)[0] == word]) > 1:
+                raise ValueError(
+                    f"{_short(peg)} in the {name} is not a colour: it could be "
+                    f"{' or '.join(alike[:30])}, so write the name out"
+                )
             letters = re.fullmatch("[A-Z]+|[a-z]", peg.strip()) and names == PALETTE
             raise ValueError(
                 f"{_short(peg)} in the {name} is not a colour. Use whole numbers, or these names "
