@@ -95,8 +95,8 @@ def open_device(device: Any, wires: Labels, seed: int | None, noisy: bool = Fals
     if device == "default.tensor":
         options = {}
     # Lightning builds every gate again on labels that come as a list, even if they are 0, 1, 2…
-    is_range = are_plain(wires) and set(wires) == set(range(len(wires)))
-    counted = is_range and device.startswith("lightning.")
+    is_lightning = device.startswith("lightning.")
+    counted = is_lightning and are_plain(wires) and set(wires) == set(range(len(wires)))
     try:
         return qp.device(device, wires=len(wires) if counted else list(wires), **options)
     except (TypeError, ImportError, qp.exceptions.DeviceError) as error:
