@@ -83,7 +83,10 @@ def test_a_palette_of_ones_own_sets_the_colors_unless_they_are_given():
         ("solve black white pink -k 2", "3 different colours, but the game has 2"),
         ("solve a --palette a,b,A", "has 'a' 2 times"),
         ("solve a --palette leters", "palette must be 'letters'"),
-        ("solve b --palette blue,black", "is not a colour: it could be blue or black"),
+        (
+            "solve b --palette blue,black",
+            "'b' in the secret is not a colour: it could be blue or black",
+        ),
         ("solve 21 --strategy grover", "hunziker-meyer"),
         ("solve --file missing.txt", "cannot read a secret from missing.txt"),
         ("solve 21 --file x", "not both"),
