@@ -11,7 +11,7 @@ from reference import final_state, random_state
 from template_examples import EXAMPLES, black
 
 import pl_mastermind as mm
-from pl_mastermind.templates.base import Template
+from pl_mastermind.templates.base import Template, without_adjoints
 from pl_mastermind.templates.queries import expand_to_gates
 
 
@@ -191,10 +191,7 @@ def test_the_cache_tells_secrets_apart_inside_pennylanes_operators(hold):
 
 def test_editing_the_gates_of_a_decomposition_changes_no_other_circuit():
     def controls(op):
-        gates = [
-            getattr(gate, "base", gate) if gate.name.startswith("Adj") else gate
-            for gate in op.decomposition()
-        ]
+        gates = [without_adjoints(gate)[0] for gate in op.decomposition()]
         return [gate.control_values for gate in gates if isinstance(gate, qp.ops.Controlled)]
 
     for op in (mm.BlackPegOracle([1, 2], 3), mm.UniformColors(7, range(3))):
